@@ -1,0 +1,53 @@
+"""The errors that exactprice raises on purpose."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class ExactPriceError(Exception):
+    """The base of every error below. Its text is written for the person who gave the input."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class InputError(ExactPriceError, ValueError):
+    """The input cannot be used. The message names the cause and, where it can, the mend."""
+
+
+class LimitError(InputError):
+    """The input is past one of the limits in `exactprice.limits`."""
+
+
+class UndecidedError(ExactPriceError):
+    """A question could be proven neither way. This never means that the answer is no."""
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` (a file, a node, a key) before the message of any error raised inside."""
+    try:
+        yield
+    except ExactPriceError as error:
+        if place and not str(error).startswith(f"{place}: "):
+            error.args = (f"{place}: {error}", *error.args[1:])
+        raise
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """Someone's text as it goes into a message: in quotes, on one line, and not too long."""
+    text = str(value)
+    return repr(text if len(text) <= width else text[: width - 3] + "...")
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """The sentence that follows "unknown ...": the nearest choice, or else all of them."""
+    from difflib import get_close_matches
+
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if nearest := get_close_matches(str(word).lower()[:100], by_lower_case, n=1):
+        return f"Did you mean {quoted(by_lower_case[nearest[0]])}?"
+    listed = list(by_lower_case.values())
+    if not listed:
+        return "There are none to choose from."
+    return f"Choose from {', '.join(listed[:25])}{', ...' if len(listed) > 25 else ''}."

@@ -1,0 +1,92 @@
+"""The base of number types that can stand wherever an `mpq` does.
+
+The algorithms only add, subtract, multiply, divide and compare. So they run unchanged on irrational
+numbers, and on rational functions of a parameter.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+from gmpy2 import mpq
+
+from exactprice.errors import InputError
+
+# To a type checker these numbers are rationals, which keeps generics out of the mathematics.
+if TYPE_CHECKING:
+    _Base = mpq
+else:
+    _Base = ABC
+
+
+class ForeignNumberError(InputError):
+    """An operation would lead out of the field, as exp does for rational functions."""
+
+
+class FieldElement(_Base):
+    """A member of an ordered field that contains the rationals."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def __add__(self, other: mpq | int, /) -> mpq: ...
+
+    @abstractmethod
+    def __mul__(self, other: mpq | int, /) -> mpq: ...
+
+    @abstractmethod
+    def __pow__(self, exponent: int, /) -> mpq: ...
+
+    @abstractmethod
+    def sign(self) -> int:
+        """−1, 0 or 1."""
+
+    def __radd__(self, other: mpq | int, /) -> mpq:
+        return self + other
+
+    def __rmul__(self, other: mpq | int, /) -> mpq:
+        return self * other
+
+    def __neg__(self) -> mpq:
+        return self * -1
+
+    def __sub__(self, other: mpq | int, /) -> mpq:
+        return self + -other
+
+    def __rsub__(self, other: mpq | int, /) -> mpq:
+        return -self + other
+
+    def __truediv__(self, other: mpq | int, /) -> mpq:
+        return self * (other**-1 if isinstance(other, FieldElement) else 1 / mpq(other))
+
+    def __rtruediv__(self, other: mpq | int, /) -> mpq:
+        return self**-1 * other
+
+    def __abs__(self) -> mpq:
+        return self * self.sign()
+
+    def __bool__(self) -> bool:
+        return self.sign() != 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, FieldElement | mpq | int):
+            return NotImplemented
+        return sign(self - other) == 0
+
+    def __lt__(self, other: mpq | int, /) -> bool:
+        return sign(self - other) < 0
+
+    def __le__(self, other: mpq | int, /) -> bool:
+        return sign(self - other) <= 0
+
+    def __gt__(self, other: mpq | int, /) -> bool:
+        return sign(self - other) > 0
+
+    def __ge__(self, other: mpq | int, /) -> bool:
+        return sign(self - other) >= 0
+
+
+def sign(value: mpq) -> int:
+    """−1, 0 or 1, for a rational or any other field element."""
+    return value.sign() if isinstance(value, FieldElement) else (value > 0) - (value < 0)

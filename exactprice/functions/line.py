@@ -1,0 +1,40 @@
+"""Straight lines, the pieces of every function here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+
+class Line(NamedTuple):
+    """The function y ↦ slope·y + intercept."""
+
+    slope: mpq
+    intercept: mpq
+
+    @staticmethod
+    def through(y: mpq, value: mpq, slope: mpq) -> Line:
+        return Line(slope, value - slope * y)
+
+    def at(self, y: mpq) -> mpq:
+        return self.slope * y + self.intercept
+
+    def crossing(self, other: Line) -> mpq:
+        """Where two lines of different slopes meet."""
+        return (other.intercept - self.intercept) / (self.slope - other.slope)
+
+    def written(self, variable: str = "y", number: Callable[[mpq], str] = str) -> str:
+        """As a person would write it.
+
+        >>> Line(mpq(-3, 4), mpq(9)).written(), Line(mpq(1), mpq(0)).written("x")
+        ('9 - (3/4)y', 'x')
+        """
+        if self.slope == 0:
+            return number(self.intercept)
+        size = "" if abs(self.slope) == 1 else number(abs(self.slope))
+        term = (size if size.isdigit() or not size else f"({size})") + variable
+        if self.intercept == 0:
+            return term if self.slope > 0 else f"-{term}"
+        return f"{number(self.intercept)} {'+' if self.slope > 0 else '-'} {term}"

@@ -1,0 +1,25 @@
+"""How large an input may be. docs/cases.md lists these for users."""
+
+from exactprice.errors import LimitError
+
+FILE_BYTES = 16_000_000
+NESTING = 50  # of tables in a file, and of brackets in an expression
+DIGITS = 20_000  # in the numerator or the denominator of an input
+EXPRESSION_LENGTH = 100_000
+STEPS = 20_000
+LATTICE_NODES = 250_000_000  # generated a layer at a time
+STORED_NODES = 600_000  # held in memory at once
+SOLVED_NODES = 50_000  # with every function kept
+SOLVED_BITS = 4_000_000_000  # in all of those functions together
+PATHS = 100_000  # nodes of the unfolded tree that carry a hedge or a measure
+PATH_STEPS = 2_000_000  # the total length of those paths
+STOPPING_TIMES = 20_000  # compared in the search for the best pure one
+PRICE_DIGITS = 1_000
+PRECISION = 16_384  # bits
+
+
+def require(amount: int, limit: int, what: str, mend: str = "") -> None:
+    """Refuse an `amount` of `what` that is above `limit`."""
+    if amount > limit:
+        shown = f"{amount:,}" if amount < 10**15 else "more than 10^15"
+        raise LimitError(f"too many {what}: {shown}, and the limit is {limit:,}. {mend}".strip())

@@ -1,0 +1,20 @@
+"""Irrational numbers, kept unrounded: `exp`, `log`, `sqrt` and `power` of exact numbers.
+
+>>> up = exp(sqrt(mpq(1, 80)) / 5)
+>>> 100 * up**3 / up**3, sqrt(mpq(8)) * sqrt(mpq(2)), exp(2 * log(mpq(3)))
+(mpq(100,1), mpq(4,1), mpq(9,1))
+>>> up > 1, str(up)
+(True, '~1.022613')
+"""
+
+from gmpy2 import mpq
+
+from exactprice.reals.nearby import nearby
+from exactprice.reals.real import Real, bounds, exp, log, power
+
+
+def sqrt(value: mpq) -> mpq:
+    return power(value, mpq(1, 2))
+
+
+__all__ = ["Real", "bounds", "exp", "log", "nearby", "power", "sqrt"]

@@ -1,0 +1,280 @@
+"""A normal form for irrational numbers, in which the ties that arise in a lattice cancel.
+
+A `Real` is a sum of rational multiples of monomials. A monomial is a product of positive atoms,
+each to a rational power. Equal forms are equal numbers. Other comparisons are settled by narrowing
+an interval around the difference, and are *undecided* if it will not leave 0.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import Literal, NamedTuple, TypeAlias, TypeVar
+
+from gmpy2 import iroot, is_power, mpq, next_prime, remove
+
+from exactprice import limits
+from exactprice.errors import InputError, UndecidedError
+from exactprice.field import FieldElement, ForeignNumberError, sign
+from exactprice.rational import MAX_BITS, ONE, ZERO, bit_size, significant, too_large
+from exactprice.reals.intervals import Interval
+
+Monomial: TypeAlias = frozenset[tuple["Atom", mpq]]
+Form: TypeAlias = frozenset[tuple[Monomial, mpq]]
+
+_Key = TypeVar("_Key")
+
+_UNIT: Monomial = frozenset()
+_MOST_TERMS = 400  # longer products are left unexpanded
+_SMALL_PRIMES_BELOW = 2_000
+
+
+class Atom(NamedTuple):
+    """A positive number: exp(argument), log(argument), or the argument itself, unexpanded."""
+
+    kind: Literal["exp", "log", "base"]
+    argument: Form
+
+
+class Real(FieldElement):
+    """An exact number that is not known to be rational. Rational results come back as `mpq`."""
+
+    __slots__ = ("form",)
+
+    def __init__(self, form: Form) -> None:
+        self.form = form
+
+    def __hash__(self) -> int:
+        return hash(self.form)
+
+    def __repr__(self) -> str:
+        for bits in _precisions():
+            ends = {significant(end) for end in _enclose(self.form, bits)}
+            if len(ends) == 1:
+                return "~" + ends.pop()
+        return "~" + significant(_enclose(self.form, bits).lower, 9)
+
+    def __add__(self, other: mpq | int, /) -> mpq:
+        return _sum([*self.form, *_form(other)])
+
+    def __mul__(self, other: mpq | int, /) -> mpq:
+        if not isinstance(other, FieldElement):
+            return _sum((monomial, size * other) for monomial, size in self.form)
+        if len(self.form) * len(_form(other)) > _MOST_TERMS:
+            return _unexpanded(self, ONE) * _unexpanded(other, ONE)
+        return _sum(
+            term
+            for first, first_size in self.form
+            for second, second_size in _form(other)
+            for term in _form(_product([*first, *second], first_size * second_size))
+        )
+
+    def __pow__(self, exponent: int, /) -> mpq:
+        return power(self, mpq(exponent))
+
+    def sign(self) -> int:
+        if len(self.form) == 1:
+            return sign(next(iter(self.form))[1])
+        for bits in _precisions():
+            lower, upper = _enclose(self.form, bits)
+            if lower > 0 or upper < 0:
+                return sign(lower)
+            if bits == 256 and not isinstance(cleared := self._without_divisors(), Real):
+                return sign(cleared)
+        raise UndecidedError(
+            f"two irrational numbers agree to {limits.PRECISION:,} bits, but cannot be proven "
+            "equal. If they are meant to be, write both in the same way"
+        )
+
+    def _without_divisors(self) -> mpq:
+        """A positive multiple in which sums that divide are multiplied out."""
+        lowest: dict[Atom, mpq] = {}
+        for monomial, _ in self.form:
+            for atom, exponent in monomial:
+                lowest[atom] = min(lowest.get(atom, ZERO), exponent)
+        multiplier = [(atom, -exponent) for atom, exponent in lowest.items()]
+        return sum((_product([*monomial, *multiplier], size) for monomial, size in self.form), ZERO)
+
+
+def exp(value: mpq) -> mpq:
+    result = ONE
+    for monomial, size in _form(value):
+        match list(monomial):
+            case [(Atom("log", argument), exponent)] if exponent == 1:
+                result *= power(_sum(argument), size)
+            case _:
+                result *= _product([(Atom("exp", frozenset([(monomial, ONE)])), size)])
+    return _within_size(result)
+
+
+def log(value: mpq) -> mpq:
+    form = _form(value)
+    if value <= 0:
+        raise InputError(f"log({value}) is not defined")
+    if len(form) > 1:
+        return _log_atom(value)
+    ((monomial, size),) = form
+    total = ZERO
+    for atom, exponent in [*monomial, *_factors(size)]:
+        argument = _sum(atom.argument)
+        if atom.kind == "log":
+            argument = _product([(atom, ONE)])
+        total += exponent * (argument if atom.kind == "exp" else _log_atom(argument))
+    return total
+
+
+def power(base: mpq, exponent: mpq) -> mpq:
+    whole = not isinstance(exponent, FieldElement) and exponent.denominator == 1
+    if whole and not isinstance(base, Real):
+        if base == 0 and exponent < 0:
+            raise ZeroDivisionError
+        if not isinstance(base, FieldElement):
+            if base == 0 or abs(base) == 1:
+                return base ** (2 - exponent.numerator % 2) if exponent else ONE
+            if (bit_size(base) - 1) * abs(exponent) > 20 * MAX_BITS:
+                raise too_large()
+        return base ** int(exponent)
+    form, _ = _form(base), _form(exponent)
+    if base == 0:
+        return power(ZERO, mpq(sign(exponent)))
+    if base < 0:
+        if not whole:
+            raise InputError(f"a negative number, {base}, has no real power {exponent}")
+        return power(-base, exponent) * (-1 if exponent.numerator % 2 else 1)
+    if isinstance(exponent, Real):
+        return exp(exponent * log(base))
+    if len(form) > 1:
+        if whole and 0 <= exponent <= 8:
+            return math.prod([base] * int(exponent), start=ONE)
+        return _within_size(_unexpanded(base, exponent))
+    ((monomial, size),) = form
+    atoms = [*monomial, *([] if whole else _factors(size))]
+    result = _product(
+        [(atom, times * exponent) for atom, times in atoms], power(size, exponent) if whole else ONE
+    )
+    return _within_size(result)
+
+
+def bounds(value: mpq, bits: int) -> Interval:
+    """Rationals on either side of `value`, at most 2^−bits apart."""
+    if not isinstance(value, Real):
+        return Interval(value, value)
+    working = bits + 32
+    while True:
+        interval = _enclose(value.form, working)
+        excess = math.ceil((interval.upper - interval.lower) * (1 << bits))
+        if excess <= 1:
+            return interval
+        working += excess.bit_length() + 32
+
+
+def longest_coefficient(value: mpq) -> int:
+    """The size in bits of the longest rational in a number."""
+    if isinstance(value, Real):
+        return max(bit_size(size) for _, size in value.form)
+    return 0 if isinstance(value, FieldElement) else bit_size(value)
+
+
+def _form(value: mpq | int) -> Form:
+    if isinstance(value, Real):
+        return value.form
+    if isinstance(value, FieldElement):
+        raise ForeignNumberError("exp, log, roots and irrational numbers cannot be used here")
+    return frozenset([(_UNIT, mpq(value))] if value else [])
+
+
+def _sum(terms: Iterable[tuple[Monomial, mpq]]) -> mpq:
+    sizes = _collect(terms)
+    if sizes.keys() <= {_UNIT}:
+        return sizes.get(_UNIT, ZERO)
+    return Real(frozenset(sizes.items()))
+
+
+def _product(powers: Iterable[tuple[Atom, mpq]], size: mpq = ONE) -> mpq:
+    """`size` times the powers. Whole powers of integers, and small ones of sums, are taken out."""
+    kept, outside = [], []
+    for atom, exponent in _collect(powers).items():
+        if atom.kind == "base":
+            whole, terms = math.floor(exponent), len(atom.argument)
+            if whole and (terms == 1 or (whole == 1 and terms <= 16)):
+                outside.append(power(_sum(atom.argument), mpq(whole)))
+                exponent -= whole
+        if exponent:
+            kept.append((atom, exponent))
+    return math.prod(outside, start=_sum([(frozenset(kept), size)]))
+
+
+def _collect(pairs: Iterable[tuple[_Key, mpq]]) -> Mapping[_Key, mpq]:
+    totals: dict[_Key, mpq] = {}
+    for key, amount in pairs:
+        totals[key] = totals[key] + amount if key in totals else amount
+    return {key: total for key, total in totals.items() if total}
+
+
+def _unexpanded(value: mpq, exponent: mpq) -> mpq:
+    """sign(value) · |value|^exponent, as a single monomial."""
+    if len(_form(value)) == 1:
+        return value
+    direction = sign(value)
+    atom = Atom("base", _form(value * direction))
+    return _sum([(frozenset([(atom, exponent)]), mpq(direction))])
+
+
+def _log_atom(value: mpq) -> mpq:
+    direction = sign(value - 1)
+    if not direction:
+        return ZERO
+    return _product([(Atom("log", _form(value**direction)), ONE)], mpq(direction))
+
+
+def _factors(value: mpq) -> Iterator[tuple[Atom, mpq]]:
+    """A positive rational as powers of small primes and of what is left after them."""
+    for rest, direction in (value.numerator, 1), (value.denominator, -1):
+        prime = 2
+        while prime < _SMALL_PRIMES_BELOW and rest > 1:
+            rest, times = remove(rest, prime)
+            if times:
+                yield Atom("base", _form(prime)), mpq(times * direction)
+            prime = next_prime(prime)
+        degree, times = 2, 1
+        while rest > 1 and is_power(rest):
+            root, exact = iroot(rest, degree)
+            rest, degree, times = (root, 2, times * degree) if exact else (rest, degree + 1, times)
+        if rest > 1:
+            yield Atom("base", _form(rest)), mpq(times * direction)
+
+
+def _within_size(value: mpq) -> mpq:
+    if isinstance(value, Real):
+        _enclose(value.form, 64)  # refuses an exponent that is out of range
+    return value
+
+
+def _precisions() -> Iterator[int]:
+    bits = 64
+    while bits <= limits.PRECISION:
+        yield bits
+        bits *= 4
+
+
+def _enclose(form: Form, bits: int) -> Interval:
+    total = Interval(ZERO, ZERO)
+    for monomial, size in form:
+        logarithm = Interval(ZERO, ZERO)
+        for atom, exponent in monomial:
+            logarithm = logarithm.plus(_enclose_log(atom, bits).scaled(exponent))
+        total = total.plus(logarithm.exp(bits).scaled(size))
+    return total
+
+
+@lru_cache(maxsize=4096)
+def _enclose_log(atom: Atom, bits: int) -> Interval:
+    """An interval around the logarithm of an atom."""
+    argument = _enclose(atom.argument, bits)
+    if atom.kind == "exp":
+        return argument
+    if atom.kind == "log" and argument.lower > 0:
+        argument = argument.log(bits)
+    # Every atom was proven positive when it was made, so more bits will show it.
+    return argument.log(bits) if argument.lower > 0 else _enclose_log(atom, 2 * bits)
