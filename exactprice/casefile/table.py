@@ -1,0 +1,119 @@
+"""A table of nodes as a spreadsheet saves it: CSV or TSV, from any locale."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from typing import Any, TypeAlias
+
+from exactprice.casefile.cells import decimal_mark, read_cell, read_truth
+from exactprice.casefile.nodes import NODE_KEYS
+from exactprice.errors import InputError, located, quoted, suggestion
+
+Row: TypeAlias = tuple[int, list[str]]
+"""A line number and the cells on it."""
+
+_COLUMNS = ("node", *NODE_KEYS)
+_NOT_NUMBERS = ("node", "exercise", "next")
+
+
+def read_table(text: str) -> dict[str, Any]:
+    """The table as the `[nodes]` of a case. Text above the header becomes the title."""
+    delimiter, rows, start = _find_header(text)
+    columns = _columns(rows[start])
+    records = [
+        (line, _record(line, cells, columns))
+        for line, cells in rows[start + 1 :]
+        if [_column_name(cell) for cell in cells] != columns
+    ]
+    numbers = [cell for _, row in records for key, cell in row.items() if key not in _NOT_NUMBERS]
+    mark = decimal_mark(numbers, delimiter)
+    names = {row["node"] for _, row in records}
+    nodes: dict[str, dict[str, Any]] = {}
+    for line, row in records:
+        name = row.pop("node")
+        if name in nodes:
+            raise InputError(f"line {line}: node {quoted(name)} is repeated. Give it once")
+        nodes[name] = {}
+        for key, cell in row.items():
+            with located(f"line {line}, node {quoted(name)}, {key}"):
+                if key == "next":
+                    nodes[name][key] = _successors(cell, names)
+                else:
+                    nodes[name][key] = (
+                        read_truth(cell) if key == "exercise" else read_cell(cell, mark)
+                    )
+    above = [" ".join(filter(None, cells)) for _, cells in rows[:start]]
+    titles = [line for line in above if not line.lower().startswith("sep=")]
+    return {"nodes": nodes} | ({"title": titles[0]} if titles else {})
+
+
+def _find_header(text: str) -> tuple[str, list[Row], int]:
+    """The delimiter that shows a header, the rows under it, and the index of that header."""
+    for delimiter in "\t;,|":
+        if re.search(rf"(?im)(^|[{delimiter}])\W{{0,9}}node\W{{0,9}}([{delimiter}]|$)", text):
+            rows = list(_rows(text, delimiter))
+            for index, (_, cells) in enumerate(rows):
+                names = set(map(_column_name, cells)) - {""}
+                if "node" in names and len(names) > 1:
+                    return delimiter, rows, index
+    raise InputError(
+        "no header row was found. A table of nodes needs a column named node, beside columns "
+        "such as price, bid, ask and cash, separated by commas, semicolons or tabs"
+    )
+
+
+def _rows(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            trimmed = [cell.strip("\ufeff\u200b").strip() for cell in cells]
+            if any(trimmed):
+                yield reader.line_num, trimmed
+    except csv.Error as error:
+        raise InputError(f"line {reader.line_num} cannot be read: {error}") from None
+
+
+def _column_name(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.lower())
+
+
+def _columns(header: Row) -> list[str]:
+    line, cells = header
+    columns = [_column_name(cell) for cell in cells]
+    for name in filter(None, columns):
+        if name not in _COLUMNS:
+            raise InputError(
+                f"line {line}: unknown column {quoted(name)}. {suggestion(name, _COLUMNS)}"
+            )
+        if columns.count(name) > 1:
+            raise InputError(f"line {line}: the column {quoted(name)} is repeated. Give it once")
+    return columns
+
+
+def _record(line: int, cells: list[str], columns: list[str]) -> dict[str, str]:
+    record = {}
+    for index, cell in enumerate(cells):
+        if cell and not (index < len(columns) and columns[index]):
+            raise InputError(
+                f"line {line}: the cell {quoted(cell)} is under no heading. If a comma split a "
+                "number or a list of nodes, put it in double quotes"
+            )
+        if cell:
+            record[columns[index]] = cell
+    if "node" not in record:
+        raise InputError(f"line {line}: the node has no name")
+    return record
+
+
+def _successors(cell: str, names: Collection[str]) -> list[str]:
+    if cell in names:
+        return [cell]
+    parts = re.split("[,;|\n]", cell.strip("[]"))
+    listed = [part.strip().strip("\"'") for part in (parts if len(parts) > 1 else cell.split())]
+    return [name if name in names else _in_any_case(name, names) for name in listed if name]
+
+
+def _in_any_case(name: str, names: Collection[str]) -> str:
+    matches = [other for other in names if other.lower() == name.lower()]
+    return matches[0] if len(matches) == 1 else name

@@ -1,0 +1,60 @@
+"""From the bytes of a file, however it was saved, to its text."""
+
+import codecs
+import re
+from pathlib import Path
+
+from exactprice import limits
+from exactprice.errors import InputError, quoted
+
+_MARKS = (  # UTF-32 first, as its mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
+    """The text, with no byte-order mark and with `\\n` ending its lines."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror}") from None
+    if len(data) > limits.FILE_BYTES:
+        limits.require(max(len(data), path.stat().st_size), limits.FILE_BYTES, "bytes")
+    if data.startswith(_WORKBOOKS):
+        raise InputError("this is a workbook or an archive. Save the sheet as CSV")
+    text = _decode(data, notes, encoding)
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    return re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _decode(data: bytes, notes: list[str], encoding: str | None) -> str:
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"there is no encoding {quoted(encoding)}") from None
+    except UnicodeError:
+        if encoding:
+            raise InputError(f"the file is not valid {encoding}. Save it again as UTF-8") from None
+    notes.append(
+        "the file is not UTF-8, and was read in the Western Windows code page. If names look "
+        "wrong, save it as UTF-8 or name its code page, as in --encoding cp1251."
+    )
+    # The five bytes that this code page leaves undefined are kept distinct, not replaced.
+    return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in data)
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """UTF-16 with no mark shows by the zero half of every ASCII character."""
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) * 4 <= len(data[:400]):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"

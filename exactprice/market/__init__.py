@@ -1,0 +1,34 @@
+"""Markets with an option on them: explicit trees, lattices, payoffs and arbitrage."""
+
+from exactprice.market.arbitrage import (
+    Arbitrage,
+    ArbitrageError,
+    equivalent_martingale,
+    find_arbitrage,
+)
+from exactprice.market.lattice import Lattice, LatticeMarket
+from exactprice.market.node import Node, Portfolio
+from exactprice.market.option import Amount, Option
+from exactprice.market.paths import Path, Process, Weighted, label
+from exactprice.market.site import Site
+from exactprice.market.tree import Market, Tree
+
+__all__ = [
+    "Amount",
+    "Arbitrage",
+    "ArbitrageError",
+    "Lattice",
+    "LatticeMarket",
+    "Market",
+    "Node",
+    "Option",
+    "Path",
+    "Portfolio",
+    "Process",
+    "Site",
+    "Tree",
+    "Weighted",
+    "equivalent_martingale",
+    "find_arbitrage",
+    "label",
+]

@@ -1,0 +1,28 @@
+"""A node as it is quoted: in the money of its own date, and before any option is put on it."""
+
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from exactprice.market.node import NOTHING, Portfolio
+from exactprice.rational import ONE
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    name: str
+    step: int
+    price: mpq
+    """The S of payoff expressions."""
+    bid: mpq
+    ask: mpq
+    successors: tuple[str, ...]
+    growth: mpq = ONE
+    """The factor by which the bond grows from here to the successors."""
+    payoff: Portfolio | None = NOTHING
+    """The payoff written at the node itself; None bars exercise."""
+
+    @property
+    def variables(self) -> dict[str, object]:
+        """What a payoff can know without looking back along the path."""
+        return {"S": self.price, "t": mpq(self.step), "bid": self.bid, "ask": self.ask}

@@ -1,0 +1,104 @@
+"""A rational tree near an irrational market, for work that needs exact functions.
+
+A lattice has its factors replaced, not its prices, so it recombines as before and its numbers stay
+short. The stand-in is a different market: its prices are near the stated ones but not equal.
+"""
+
+from dataclasses import dataclass, replace
+
+from gmpy2 import mpq
+
+from exactprice.errors import UndecidedError
+from exactprice.market.arbitrage import find_arbitrage
+from exactprice.market.lattice import Lattice
+from exactprice.market.node import Node, Portfolio
+from exactprice.market.option import Option
+from exactprice.market.tree import Tree
+from exactprice.rational import decimal_exponent, rational, rounded
+from exactprice.reals import Real, nearby
+
+_DIGITS_TO_TRY = (10, 20, 40, 80)
+
+
+@dataclass(frozen=True)
+class StandIn:
+    tree: Tree
+    digits: int
+    """Irrational inputs were kept to about this many significant digits."""
+
+    def __str__(self) -> str:
+        return (
+            "Stand-in: the stated model is irrational, so this is exact for a nearby rational "
+            f"tree, which keeps the irrational inputs to about {self.digits} digits."
+        )
+
+
+def stand_in(stated: Tree, lattice: Lattice | None, option: Option) -> StandIn:
+    """A stand-in for a tree that is free of arbitrage, and is so itself."""
+    for digits in _DIGITS_TO_TRY:
+        tree = _stand_in_tree(stated, lattice, option, digits)
+        if all(0 < node.bid <= node.ask for node in tree) and not find_arbitrage(tree):
+            return StandIn(tree, digits)
+    raise UndecidedError("no nearby rational tree was found that is free of arbitrage")
+
+
+def _stand_in_tree(stated: Tree, lattice: Lattice | None, option: Option, digits: int) -> Tree:
+    near = stated if lattice is None else _near_lattice(lattice, digits).market(option).tree()
+    twins = _twins(stated, near)
+
+    def rational_node(node: Node) -> Node:
+        twin, payoff = twins[node.name], node.payoff
+        if payoff and twin.payoff:
+            pairs = zip(payoff, twin.payoff, strict=True)
+            payoff = Portfolio(*(_amount(exact, close, digits) for exact, close in pairs))
+        bid, ask, discount = (nearby(x, digits) for x in (twin.bid, twin.ask, twin.discount))
+        return replace(node, bid=bid, ask=ask, payoff=payoff, discount=discount)
+
+    return stated.with_nodes(rational_node)
+
+
+def _twins(stated: Tree, near: Tree) -> dict[str, Node]:
+    """For each node, the node of `near` that the same moves lead to."""
+    twins = {stated.root.name: near.root}
+    for node in stated:
+        for name, twin in zip(node.successors, twins[node.name].successors, strict=True):
+            twins.setdefault(name, near[twin])
+    return twins
+
+
+def _near_lattice(lattice: Lattice, digits: int) -> Lattice:
+    dividend_growth = nearby(lattice.dividend_growth, digits)
+    moves = [nearby(move, digits) for move in lattice.moves]
+    growth = nearby(lattice.growth, digits)
+    if not lattice.additive:
+        if lattice.moves[0] * lattice.moves[-1] == 1:
+            moves[-1] = 1 / moves[0]
+        elif len(moves) == 3 and lattice.is_evenly_spaced:
+            moves[2] = moves[1] ** 2 / moves[0]
+        for move, factor in zip(moves, lattice.discounted_factors, strict=True):
+            if factor == 1:
+                growth = move * dividend_growth
+    elif len(moves) == 3 and lattice.is_evenly_spaced:
+        moves[2] = 2 * moves[1] - moves[0]
+    return replace(
+        lattice,
+        spot=nearby(lattice.spot, digits),
+        moves=tuple(moves),
+        growth=growth,
+        dividend_growth=dividend_growth,
+        buy_cost=nearby(lattice.buy_cost, digits),
+        sell_cost=nearby(lattice.sell_cost, digits),
+    )
+
+
+def _amount(stated: mpq, near: mpq, digits: int) -> mpq:
+    """The payoff on the nearby lattice, unless it is irrational or has lost a tie.
+
+    Then the stated payoff is rounded instead, to a decimal so that denominators stay shared.
+    """
+    close = nearby(stated, digits + 1)
+    if not isinstance(near, Real) and abs(near - close) <= abs(close) / 10 ** (digits // 2):
+        return near
+    if not isinstance(stated, Real) or not close:
+        return close
+    return rational(rounded(close, max(digits + 1 - decimal_exponent(close), 0)))
