@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint tables bench outside clean
+
+demo: $(VENV)/has-plot
+	@$(BIN)/exactprice report clinical
+
+test: $(VENV)/has-test
+	$(BIN)/python -m pytest -q -n auto
+
+lint: $(VENV)/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+tables: $(VENV)/has-plot
+	$(BIN)/exactprice casebook tables
+
+bench: $(VENV)/has-plot
+	$(BIN)/python -m tests.benchmarks.run
+
+# These pricers pin their own versions of numpy, so they get an environment of their own.
+outside:
+	$(MAKE) VENV=.venv-outside .venv-outside/has-outside
+	.venv-outside/bin/python examples/outside_pricers.py
+
+clean:
+	rm -rf .venv .venv-outside build dist .*_cache .hypothesis
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "exactprice needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@

@@ -1,0 +1,66 @@
+"""From a case to its prices or its whole working."""
+
+from exactprice import limits
+from exactprice.casefile import CaseLike, load
+from exactprice.market import arbitrage
+from exactprice.market.stand_in import stand_in
+from exactprice.pricing.induction import Side
+from exactprice.pricing.prices import DEFAULT_DIGITS, Method, Price, Prices, Request, price_market
+from exactprice.pricing.solution import Solution
+
+
+def price(
+    case: CaseLike,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    method: Method = "auto",
+    precision: int | None = None,
+    progress: bool = False,
+) -> Prices:
+    """The ask and the bid: exact where that is practical, and else enclosed to `digits` places.
+
+    `method` forces one or the other. `precision` makes a single enclosure with so many bits,
+    however wide it comes out. `progress` shows a bar on a terminal.
+
+    >>> price("clinical")
+    Prices(ask=<Price 9/2 (exact)>, bid=<Price 6/5 (exact)>)
+    """
+    case, request = load(case), Request(digits, method, precision, progress)
+    with case.blamed():
+        return Prices(*(price_market(case.market, side, request) for side in ("ask", "bid")))
+
+
+def price_side(
+    case: CaseLike,
+    side: Side,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    method: Method = "auto",
+    precision: int | None = None,
+    progress: bool = False,
+) -> Price:
+    """Only the `"ask"` or the `"bid"`. The options are those of `price`."""
+    case = load(case)
+    with case.blamed():
+        return price_market(case.market, side, Request(digits, method, precision, progress))
+
+
+def solve(case: CaseLike) -> Solution:
+    """Every function, hedge, stopping time and martingale. An irrational case gets a stand-in."""
+    case = load(case)
+    with case.blamed():
+        limits.require(
+            case.market.size,
+            limits.SOLVED_NODES,
+            "nodes to keep the whole working for",
+            "Use fewer steps, or ask only for the price",
+        )
+        if case.tree.is_rational:
+            return Solution(case.tree, title=case.title)
+        near = stand_in(case.tree, case.lattice, case.option)
+        return Solution(near.tree, near, case.title)
+
+
+def find_arbitrage(case: CaseLike) -> arbitrage.Arbitrage | None:
+    """An arbitrage in the case's market, or None if it is proven that there is none."""
+    return arbitrage.find_arbitrage(load(case).unchecked_market)

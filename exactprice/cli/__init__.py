@@ -1,0 +1,66 @@
+"""The command line. Each command is a module with `add_arguments` and `run`."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from exactprice import __version__
+from exactprice.cli.common import UNDECIDED, UNUSABLE
+from exactprice.errors import InputError, UndecidedError
+from exactprice.text import printable
+
+_COMMANDS = {
+    "price": "the seller's and the buyer's price, exact or with proven digits",
+    "report": "the whole working: functions, hedges, stopping times and martingales",
+    "check": "judge your own working",
+    "certify": "write a certificate that proves both prices",
+    "verify": "check a certificate",
+    "formula": "the prices as formulas in a parameter",
+    "sweep": "a table of prices over several settings",
+    "casebook": "list, show or check the worked cases",
+    "oracle": "judge a floating-point implementation",
+}
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # for consoles that are not UTF-8
+    try:
+        arguments = _parser(words[:1]).parse_args(words)
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+    except (InputError, UndecidedError) as error:
+        is_undecided = isinstance(error, UndecidedError)
+        print(printable(f"{'undecided' if is_undecided else 'error'}: {error}"), file=sys.stderr)
+        return UNDECIDED if is_undecided else UNUSABLE
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    return status
+
+
+def _parser(chosen: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="exactprice",
+        description="Exact prices, hedges and proofs for American options under proportional "
+        "transaction costs. Try: exactprice report clinical",
+        epilog="Exit status: 0 done or true, 1 false, 2 unusable input, 3 undecided.",
+    )
+    parser.add_argument("--version", action="version", version=f"exactprice {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, job in _COMMANDS.items():
+        command = commands.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.")
+        if name in chosen:  # only the command that is run is imported
+            module = import_module(f"exactprice.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser

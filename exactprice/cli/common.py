@@ -1,0 +1,102 @@
+"""What the commands share: exit statuses, the CASE argument, and output."""
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from exactprice.casefile import Case, load
+from exactprice.casefile.document import read_setting
+from exactprice.errors import InputError, quoted
+from exactprice.files import write_file
+from exactprice.pricing.prices import DEFAULT_DIGITS
+from exactprice.text import printable
+
+DONE, FALSE, UNUSABLE, UNDECIDED = range(4)
+
+
+def add_case(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "case", metavar="CASE", help="a TOML, JSON, CSV or TSV file, or a casebook name"
+    )
+    add_case_options(parser)
+
+
+def add_case_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a value, as in model.steps=40; repeatable; no VALUE removes the key",
+    )
+    parser.add_argument("--encoding", help="the file's code page, if it is not Unicode or cp1252")
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="give the result as JSON")
+
+
+def add_output(parser: ArgumentParser, help_text: str = "write to FILE") -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=help_text)
+
+
+def add_pricing(parser: ArgumentParser, digits: int = DEFAULT_DIGITS) -> None:
+    parser.add_argument("--side", choices=["ask", "bid"], help="only this price")
+    parser.add_argument(
+        "--digits", type=int, default=digits, metavar="D", help=f"decimals to prove ({digits})"
+    )
+    method = parser.add_mutually_exclusive_group()
+    for name, meaning in ("exact", "an exact fraction, however long"), ("enclose", "proven bounds"):
+        method.add_argument(
+            f"--{name}",
+            dest="method",
+            action="store_const",
+            const=name,
+            help=f"insist on {meaning}",
+        )
+    parser.set_defaults(method="auto")
+
+
+def assignment(text: str, example: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"cannot read {quoted(text)}. Write it like {example}")
+    return key.strip(), value
+
+
+def read_case(arguments: Namespace) -> Case:
+    """The case that the arguments name, with its market checked and its notes printed."""
+    case = read_unchecked_case(arguments)
+    _ = case.market
+    for text in case.notes:
+        note(text)
+    return case
+
+
+def read_unchecked_case(arguments: Namespace) -> Case:
+    pairs = (assignment(text, "--set model.steps=40") for text in arguments.set)
+    settings = {key: read_setting(value) for key, value in pairs}
+    output, source = getattr(arguments, "output", None), Path(arguments.case)
+    case = load(arguments.case, settings, encoding=arguments.encoding)
+    if output and output.exists() and source.is_file() and output.samefile(source):
+        raise InputError(f"{output} is the case file itself. Choose another output file")
+    return case
+
+
+def note(text: str) -> None:
+    print(printable(f"note: {text}"), file=sys.stderr)
+
+
+def as_json(document: Any) -> str:
+    return json.dumps(document, indent=2)
+
+
+def emit(text: str, output: Path | None = None) -> None:
+    """Results go to the file if there is one, and else to standard output."""
+    text = text.rstrip("\n") + "\n"
+    if output:
+        write_file(output, text)
+    else:
+        sys.stdout.write(text)

@@ -1,0 +1,1 @@
+"""The paper's algorithms, and the tuned kernels that price large lattices."""

@@ -1,0 +1,194 @@
+"""A market as layers of integers, for the grid functions to work on.
+
+The error bound needs the slopes at the two far ends of each function to be ordered as the true
+quotes are. Both sources of layers check that, and give up on the precision if it fails.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from exactprice.errors import InputError, located, quoted
+from exactprice.market import Amount, LatticeMarket, Market, Node
+from exactprice.pricing.enclosure.fixed import Ball, Column, TooCloseError, fixed
+from exactprice.rational import ZERO
+
+
+class PrecisionTooLowError(Exception):
+    """Two quotes that must be told apart have the same integer."""
+
+
+class Layer(NamedTuple):
+    bids: Column
+    asks: Column
+    cash: Column
+    shares: Column
+    allowed: Sequence[bool]
+    successors: Iterable[Sequence[int]]
+    """For each node, positions in the next layer."""
+    is_nested: bool = False
+    """Whether every node's successors are adjacent, and their quotes span its own."""
+
+
+def integer_layers(market: Market, bits: int) -> Iterator[Layer]:
+    """The layers from the last to the root."""
+    if isinstance(market, LatticeMarket) and _is_regular(market):
+        return _LatticeColumns(market, bits).layers()
+    return _any_layers(market, bits)
+
+
+def _any_layers(market: Market, bits: int) -> Iterator[Layer]:
+    later: dict[str, int] = {}
+    later_ends: list[dict[int, mpq]] = []
+    for nodes in market.backwards():
+        successors = [[later[name] for name in node.successors] for node in nodes]
+        bids = [fixed(node.bid, bits) for node in nodes]
+        asks = [fixed(node.ask, bits) for node in nodes]
+        later_ends = [
+            _end_quotes(node, bid, ask, [later_ends[index] for index in indices])
+            for node, bid, ask, indices in zip(nodes, bids, asks, successors, strict=True)
+        ]
+        payoffs = [node.payoff or (ZERO, ZERO) for node in nodes]
+        cash, shares = (Column([fixed(pair[i], bits) for pair in payoffs]) for i in (0, 1))
+        allowed = [node.payoff is not None for node in nodes]
+        yield Layer(Column(bids), Column(asks), cash, shares, allowed, successors)
+        later = {node.name: index for index, node in enumerate(nodes)}
+
+
+def _end_quotes(node: Node, bid: int, ask: int, later: list[dict[int, mpq]]) -> dict[int, mpq]:
+    """The quotes that can be an end slope at this node, by their integers.
+
+    Rounding down keeps order, so it is enough that no two different ones share an integer.
+    """
+    quotes: dict[int, mpq] = {}
+    inherited = [pair for ends in later for pair in ends.items()]
+    for integer, quote in (bid, node.bid), (ask, node.ask), *inherited:
+        if quotes.setdefault(integer, quote) != quote:
+            raise PrecisionTooLowError
+    return {integer: quote for integer, quote in quotes.items() if bid <= integer <= ask}
+
+
+def _is_regular(market: LatticeMarket) -> bool:
+    """Whether each node's quotes lie strictly inside the range of its successors' quotes."""
+    lattice = market.lattice
+    if lattice.additive or not lattice.is_evenly_spaced:
+        return False
+    return lattice.discounted_factors[0] > 1 > lattice.discounted_factors[-1]
+
+
+class _LatticeColumns:
+    """In a regular lattice, a layer's prices are its top price times one fixed column of ratios."""
+
+    def __init__(self, market: LatticeMarket, bits: int) -> None:
+        self.market, self.lattice, self.bits = market, market.lattice, bits
+        lattice = self.lattice
+        top = lattice.spot * max(lattice.moves[0], lattice.discounted_factors[0]) ** lattice.steps
+        self.fine = bits + 16 + fixed(top, 0).bit_length()
+        ratio = lattice.moves[1] / lattice.moves[0]
+        self.ratios = _powers(ratio, lattice.width(lattice.steps), self.fine)
+        self.by_level: dict[tuple[Amount, int], Column] = {}
+
+    def layers(self) -> Iterator[Layer]:
+        lattice, option, branches = self.lattice, self.market.option, len(self.lattice.moves)
+        later: tuple[Column, Column] | None = None
+        for step in range(lattice.steps, -1, -1):
+            width = lattice.width(step)
+            top = lattice.spot * lattice.discounted_factors[0] ** step
+            bids, asks = (
+                self._prices(step, top * side, self.bits) for side in lattice.spread(step)
+            )
+            nothing = Column([0] * width, 0)
+            successors: Iterable[Sequence[int]] = [()] * width
+            if later:
+                _require_order((bids, asks), later, branches)
+                successors = zip(
+                    *(range(move, width + move) for move in range(branches)), strict=True
+                )
+            elif option.lapse:
+                yield Layer(bids, asks, nothing, nothing, [True] * width, successors)
+                successors = zip(range(width))
+            cash = shares = nothing
+            if option.allows(step) and option.amounts:
+                units = lattice.growth**-step, lattice.dividend_growth**-step
+                cash, shares = (
+                    self._amounts(amount, step).times(unit, self.fine, self.bits)
+                    for amount, unit in zip(option.amounts, units, strict=True)
+                )
+            yield Layer(
+                bids, asks, cash, shares, [option.allows(step)] * width, successors, bool(later)
+            )
+            later = bids, asks
+
+    def _prices(self, step: int, top: mpq, bits: int) -> Column:
+        ratios = Column(self.ratios.values[: self.lattice.width(step)], self.ratios.error)
+        return ratios.times(top, self.fine, bits)
+
+    def _amounts(self, amount: Amount, step: int) -> Column:
+        """Cash or shares at each node of a layer, in the money of that date."""
+        lattice, width = self.lattice, self.lattice.width(step)
+        if amount.variables <= {"t"}:
+            return Column([self._exactly(amount, step, 0)] * width)
+        if not lattice.has_levels or "t" in amount.variables or step == 0:
+            return self._evaluated(amount, step)
+        # The same prices come back two steps earlier, less those at the top and the bottom.
+        key = amount, step % 2
+        if key not in self.by_level:
+            self.by_level[key] = self._evaluated(amount, step)
+        values, error = self.by_level[key]
+        first = (len(values) - width) // 2
+        return Column(values[first : first + width], error)
+
+    def _evaluated(self, amount: Amount, step: int) -> Column:
+        lattice, fine = self.lattice, self.fine
+        prices = self._prices(step, lattice.spot * lattice.moves[0] ** step, fine)
+        bid, ask = (Ball.around(side, fine) for side in lattice.spread(step))
+        uses_quotes = not amount.variables.isdisjoint({"bid", "ask"})
+        values, error = [], 1
+        for index, centre in enumerate(prices.values):
+            price = Ball(centre, prices.error, fine)
+            known: dict[str, mpq] = {"S": price, "t": mpq(step)}
+            if uses_quotes:
+                known |= {"bid": price * bid, "ask": price * ask}
+            ball = _quickly(amount, known, fine)
+            values.append(ball.centre if ball is not None else self._exactly(amount, step, index))
+            error = max(error, ball.radius if ball is not None else 1)
+        return Column(values, error)
+
+    def _exactly(self, amount: Amount, step: int, index: int) -> int:
+        site = self.lattice.site(self.lattice.counts_at(step, index))
+        with located(f"the payoff at node {quoted(site.name)}"):
+            return fixed(amount.evaluate(site.variables), self.fine)
+
+
+def _quickly(amount: Amount, known: dict[str, mpq], bits: int) -> Ball | None:
+    """The amount from balls; None at a tie, or wherever else only the exact numbers will do."""
+    try:
+        return Ball.around(amount.evaluate(known), bits) if amount.is_expression else None
+    except (TooCloseError, InputError):
+        return None
+
+
+def _powers(ratio: mpq, count: int, bits: int) -> Column:
+    """1, ratio, ratio², ... for a ratio between 0 and 1. Each product adds under 2 to the error."""
+    guard = (2 * count).bit_length()
+    step, values = fixed(ratio, bits + guard), [1 << bits + guard]
+    for _ in range(count - 1):
+        values.append(values[-1] * step >> bits + guard)
+    return Column([value >> guard for value in values], 2)
+
+
+def _require_order(now: tuple[Column, Column], later: tuple[Column, Column], branches: int) -> None:
+    (bids, _), (asks, _) = now
+    (later_bids, _), (later_asks, _) = later
+    for higher, lower in (
+        (later_bids, later_bids[1:]),
+        (later_asks, later_asks[1:]),
+        (later_asks, asks),
+        (bids, later_bids[branches - 1 :]),
+    ):
+        if not all(map(operator.gt, higher, lower)):
+            raise PrecisionTooLowError

@@ -1,0 +1,124 @@
+"""The whole working for a rational tree, computed as it is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from exactprice import limits
+from exactprice.display import Displayed
+from exactprice.errors import InputError
+from exactprice.functions import Concave, PiecewiseLinear
+from exactprice.market import Portfolio, Process, Tree, Weighted, equivalent_martingale
+from exactprice.market.paths import PathLike
+from exactprice.market.stand_in import StandIn
+from exactprice.pricing import hedging, pure, stopping
+from exactprice.pricing.induction import (
+    BUYER,
+    DUAL,
+    SELLER,
+    Algorithm,
+    F,
+    NodeFunctions,
+    induct,
+    price_from,
+)
+from exactprice.rational import ZERO, Number, bit_size, rational
+
+
+class Solution(Displayed):
+    """Every function and process of the paper, for one tree. All money is discounted.
+
+    A process covers the whole unfolded tree, or with `along` one path of a tree of any size.
+    """
+
+    def __init__(self, tree: Tree, stand_in: StandIn | None = None, title: str = "") -> None:
+        self.tree = tree
+        self.stand_in = stand_in
+        """Set if `tree` is a rational stand-in for an irrational model."""
+        self.title = title
+
+    def __repr__(self) -> str:
+        return f"<Solution of {self.title or 'a case'}{' (stand-in)' if self.stand_in else ''}>"
+
+    @cached_property
+    def seller(self) -> dict[str, NodeFunctions[PiecewiseLinear]]:
+        """Algorithm 3.1: u, w, v and z at each node."""
+        return self._run(SELLER)
+
+    @cached_property
+    def dual(self) -> dict[str, NodeFunctions[Concave]]:
+        """Algorithm 3.2: U, W, V and Z at each node."""
+        return self._run(DUAL)
+
+    @cached_property
+    def buyer(self) -> dict[str, NodeFunctions[PiecewiseLinear]]:
+        """Algorithm 3.5: the buyer's u, w, v and z at each node."""
+        return self._run(BUYER)
+
+    @property
+    def ask(self) -> mpq:
+        return price_from(self.seller[self.tree.root.name].z, "ask")
+
+    @property
+    def bid(self) -> mpq:
+        return price_from(self.buyer[self.tree.root.name].z, "bid")
+
+    def seller_hedge(
+        self, start: Sequence[Number] | None = None, along: PathLike | None = None
+    ) -> Process[Portfolio]:
+        """Algorithm 3.3, from the (cash, shares) in `start`, or from the ask in cash."""
+        return hedging.seller_hedge(self.tree, self.seller, _portfolio(start, self.ask), along)
+
+    def buyer_hedge(
+        self, start: Sequence[Number] | None = None, along: PathLike | None = None
+    ) -> Process[hedging.BuyerPosition]:
+        """Algorithm 3.6, from the (cash, shares) in `start`, or from a debt of the bid."""
+        return hedging.buyer_hedge(self.tree, self.buyer, _portfolio(start, -self.bid), along)
+
+    def mixed_stopping(self, along: PathLike | None = None) -> Process[stopping.MixedStop]:
+        """Algorithm 3.4: χ, the seller's approximate martingale, and the auxiliary processes."""
+        return stopping.mixed_stopping(self.tree, self.dual, along)
+
+    def buyer_martingale(self) -> Process[Weighted]:
+        """The approximate martingale under which the buyer's τ earns exactly the bid."""
+        return stopping.buyer_martingale(self.tree, self.buyer_hedge().map(lambda at: at.stop))
+
+    def best_pure_stopping(self) -> pure.PureStopping:
+        """What the seller's representation gives without mixing. For small trees."""
+        return pure.best_pure_stopping(self.tree)
+
+    def equivalent_martingale(self) -> Process[Weighted]:
+        """The pair (P, S) which shows that the market has no arbitrage."""
+        return equivalent_martingale(self.tree)
+
+    def nearly_optimal_martingale(self, delta: Number) -> Process[Weighted]:
+        """Proposition 6.3: an approximate martingale for χ, with P > 0, within δ of the ask."""
+        if rational(delta) <= 0:
+            raise InputError("delta must be above 0")
+        pair = stopping.nearly_optimal_martingale(self.tree, self.mixed_stopping(), rational(delta))
+        if pair is None:
+            raise InputError(
+                "chi falls on a node where exercise is barred, so every equivalent measure "
+                "gives it the expected payoff -inf"
+            )
+        return pair
+
+    def _run(self, algorithm: Algorithm[F]) -> dict[str, NodeFunctions[F]]:
+        functions: dict[str, NodeFunctions[F]] = {}
+        bits = 0
+        for layer in induct(self.tree.backwards(), algorithm):
+            functions |= layer
+            bits += sum(16 * bit_size(value) for at in layer.values() for _, value in at.z.points)
+            limits.require(bits, limits.SOLVED_BITS, "bits in the exact working", "Use fewer steps")
+        return functions
+
+
+def _portfolio(given: Sequence[Number] | None, cash: mpq) -> Portfolio:
+    if given is None:
+        return Portfolio(cash, ZERO)
+    if isinstance(given, str) or len(given) != 2:
+        raise InputError("a portfolio is a pair (cash, shares)")
+    return Portfolio(*map(rational, given))

@@ -1,0 +1,135 @@
+"""Algorithm 3.4, the mixed stopping time with its approximate martingale, and its consequences.
+
+Start where Z₀ is greatest, and keep taking the concave caps apart. Z = cap{V, U} splits the price Y
+into X (wait) and S (exercise), with weight λ on exercise. W = cap{successors' Z} splits X into the
+successors' Y, with the conditional probabilities p as weights.
+
+>>> from exactprice import solve
+>>> at = solve("clinical").mixed_stopping()["u"]
+>>> print(at.Y, "=", at.exercised, "*", at.S, "+", 1 - at.exercised, "*", at.X, "| chi =", at.chi)
+10 = 3/4 * 8 + 1/4 * 16 | chi = 3/4
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from gmpy2 import mpq
+
+from exactprice.functions import Concave, cap_terms
+from exactprice.market import Node, Path, Portfolio, Process, Tree, Weighted, equivalent_martingale
+from exactprice.market.paths import PathLike, unfold
+from exactprice.pricing.induction import DUAL, NodeFunctions, every_node
+from exactprice.rational import ONE, ZERO, Extended
+
+Dual: TypeAlias = Mapping[str, NodeFunctions[Concave]]
+
+
+@dataclass(frozen=True, slots=True)
+class MixedStop:
+    """The processes of Algorithm 3.4 at one path, under the paper's letters."""
+
+    chi: mpq
+    """χ: the part of the original holding that is exercised here."""
+    exercised: mpq
+    """λ: the part of what is left that is exercised here."""
+    left: mpq
+    """χ*: the part of the original holding that is left on arrival."""
+    P: mpq
+    """The unconditional probability."""
+    p: mpq
+    """The probability given the previous node."""
+    S: mpq
+    X: mpq
+    Y: mpq
+    Z: Extended
+    U: Extended
+    V: Extended
+
+
+def mixed_stopping(tree: Tree, dual: Dual, along: PathLike | None = None) -> Process[MixedStop]:
+    """Algorithm 3.4. Where the paper leaves a choice, waiting is preferred to exercise."""
+
+    def arrive(node: Node, y: mpq | None, p: mpq, before: mpq, left: mpq) -> MixedStop:
+        at = dual[node.name]
+        if y is None:
+            y = _best_price(node, at.z)
+        x, s, exercised = y, y, ZERO
+        if not node.successors:
+            exercised = ONE
+        elif at.z.points:
+            terms = cap_terms([at.v, at.u], y)
+            x = terms[0].point if 0 in terms else _best_price(node, at.v)
+            if 1 in terms:
+                exercised, s, _ = terms[1]
+        chi = exercised * left
+        return MixedStop(chi, exercised, left, before * p, p, s, x, y, at.z(y), at.u(s), at.v(x))
+
+    def advance(node: Node, here: MixedStop) -> list[MixedStop]:
+        count, left = len(node.successors), here.left - here.chi
+        split: list[tuple[mpq | None, mpq]] = [(None, mpq(1, count))] * count
+        # V is −∞ only where nothing is left or P is 0, and then any probabilities will do.
+        if dual[node.name].v.points:
+            terms = cap_terms([dual[name].z for name in node.successors], here.X)
+            split = [
+                (terms[i].point, terms[i].weight) if i in terms else (None, ZERO)
+                for i in range(count)
+            ]
+        return [
+            arrive(tree[name], y, p, here.P, left)
+            for name, (y, p) in zip(node.successors, split, strict=True)
+        ]
+
+    return unfold(tree, arrive(tree.root, None, ONE, ONE, ONE), advance, along)
+
+
+def _best_price(node: Node, function: Concave) -> mpq:
+    return function.peak[0] if function.peak else node.bid
+
+
+def buyer_martingale(tree: Tree, stops: Mapping[Path, bool]) -> Process[Weighted]:
+    """Section 3.2.3: the approximate martingale that is worst for a buyer who stops at τ.
+
+    It is Algorithm 3.4 for the option that pays −(ξ, ζ) at τ and cannot be exercised elsewhere.
+    """
+    names = {path: str(number) for number, path in enumerate(stops)}
+
+    def reversed_at_stop(path: Path) -> Node:
+        node = tree[path[-1]]
+        payoff = node.payoff if stops[path] else None
+        return replace(
+            node,
+            name=names[path],
+            payoff=payoff and Portfolio(-payoff.cash, -payoff.shares),
+            successors=tuple(names[(*path, name)] for name in node.successors),
+        )
+
+    unfolded = Tree(map(reversed_at_stop, stops))
+    mixed = mixed_stopping(unfolded, every_node(unfolded, DUAL))
+    pairs = {path[-1]: Weighted(at.P, at.S) for path, at in mixed.items()}
+    return Process(tree, {path: pairs[name] for path, name in names.items()})
+
+
+def nearly_optimal_martingale(
+    tree: Tree, mixed: Mapping[Path, MixedStop], delta: mpq
+) -> Process[Weighted] | None:
+    """Proposition 6.3: a pair with P above 0 everywhere, and expected payoff within δ of the ask.
+
+    It mixes a little of an equivalent martingale pair into the optimal one. There is none if χ
+    falls on a barred node, since giving that any probability makes the expectation −∞.
+    """
+    equivalent, gap = equivalent_martingale(tree), ZERO
+    for path, at in mixed.items():
+        payoff, other = tree[path[-1]].payoff, equivalent[path]
+        if at.chi:
+            if payoff is None:
+                return None
+            cash, shares = payoff
+            gap += at.chi * (at.P * (cash + at.S * shares) - other.P * (cash + other.S * shares))
+    epsilon = min(ONE, delta / gap if gap else ONE) / 2
+
+    def blend(optimal: MixedStop, other: Weighted) -> Weighted:
+        first, second = (1 - epsilon) * optimal.P, epsilon * other.P
+        return Weighted(first + second, (first * optimal.S + second * other.S) / (first + second))
+
+    return Process(tree, {path: blend(at, equivalent[path]) for path, at in mixed.items()})

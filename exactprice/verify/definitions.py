@@ -1,0 +1,228 @@
+"""The paper's definitions as code. Nothing here knows how a price or a hedge is computed.
+
+A process is a mapping from paths to numbers. Each test returns its violations, so an empty list
+means that the definition holds.
+
+>>> from exactprice import load
+>>> tree = load("clinical").tree
+>>> lazy = {path: (4, 0) for path in all_paths(tree)}
+>>> self_financing(tree, lazy)
+[]
+>>> print(*seller_superhedges(tree, lazy))
+at uu: the seller must be solvent after delivering the payoff, but is short by 5
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
+
+from gmpy2 import mpq
+
+from exactprice.errors import InputError, quoted
+from exactprice.market import Node, Path, Tree, label
+from exactprice.market.paths import all_paths, find_path
+from exactprice.rational import ZERO, Extended, Infinity, Number, brief, rational
+
+T = TypeVar("T")
+Given: TypeAlias = Mapping[Path, T] | Mapping[str, T]
+"""A value for each path. Keys are paths, or text such as `"ud"`."""
+Strategy: TypeAlias = Given[Sequence[Number]]
+"""The (cash, shares) held on arrival."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    where: str
+    rule: str
+    amount: Extended
+    """By how much the rule is missed; always above 0."""
+
+    def __str__(self) -> str:
+        by = "" if isinstance(self.amount, Infinity) else f" by {brief(self.amount)}"
+        return f"at {self.where}: {self.rule}{by}"
+
+
+def liquidation_value(node: Node, cash: mpq, shares: mpq) -> mpq:
+    """ϑ(γ, δ) = γ + bid·δ⁺ − ask·δ⁻."""
+    return cash + node.bid * max(shares, ZERO) - node.ask * max(-shares, ZERO)
+
+
+def setup_cost(tree: Tree, strategy: Strategy) -> mpq:
+    """−ϑ₀(−α₀, −β₀)."""
+    cash, shares = _portfolios(tree, strategy)[(tree.root.name,)]
+    return -liquidation_value(tree.root, -cash, -shares)
+
+
+def self_financing(tree: Tree, strategy: Strategy) -> list[Violation]:
+    """The strategy is predictable, and ϑ(αₜ − αₜ₊₁, βₜ − βₜ₊₁) ≥ 0 at every trade."""
+    held, found = _portfolios(tree, strategy), _Findings(tree)
+    for path, node, branches in _forks(tree):
+        (cash, shares), (new_cash, new_shares) = held[path], held[branches[0]]
+        for branch in branches[1:]:
+            gap = max(abs(held[branch][0] - new_cash), abs(held[branch][1] - new_shares))
+            found.add(path, "one portfolio must be carried into all successors; they differ", gap)
+        left_over = liquidation_value(node, cash - new_cash, shares - new_shares)
+        found.add(path, "the trade must pay for itself, but is short", -left_over)
+    return found.violations
+
+
+def seller_superhedges(tree: Tree, strategy: Strategy) -> list[Violation]:
+    """The strategy is self-financing, and ϑ(α − ξ, β − ζ) ≥ 0 wherever exercise is allowed."""
+    found = _Findings(tree)
+    for path, (cash, shares) in _portfolios(tree, strategy).items():
+        node = tree[path[-1]]
+        if node.payoff is not None:
+            margin = liquidation_value(node, cash - node.payoff.cash, shares - node.payoff.shares)
+            rule = "the seller must be solvent after delivering the payoff, but is short"
+            found.add(path, rule, -margin)
+    return self_financing(tree, strategy) + found.violations
+
+
+def buyer_superhedges(tree: Tree, strategy: Strategy, stop: Given[bool]) -> list[Violation]:
+    """The strategy is self-financing, τ is a stopping time, and ϑ(α + ξ, β + ζ) ≥ 0 at τ."""
+    stops, found = _adapted(tree, stop), _Findings(tree)
+    for path, (cash, shares) in _portfolios(tree, strategy).items():
+        node = tree[path[-1]]
+        if stops[path] and node.payoff is None:
+            found.add(path, "the buyer stops where exercise is barred", Infinity.PLUS)
+        elif stops[path] and node.payoff is not None:
+            margin = liquidation_value(node, cash + node.payoff.cash, shares + node.payoff.shares)
+            found.add(path, "the buyer must be solvent after exercising, but is short", -margin)
+    return self_financing(tree, strategy) + stopping_time(tree, stop) + found.violations
+
+
+def stopping_time(tree: Tree, stop: Given[bool]) -> list[Violation]:
+    """τ falls exactly once on every path."""
+    return _sums_to_one(tree, _numbers(tree, stop), "the number of stops on this path")
+
+
+def mixed_stopping_time(tree: Tree, chi: Given[Number]) -> list[Violation]:
+    """χ ≥ 0, and Σ χₜ = 1 on every path."""
+    weights, found = _numbers(tree, chi), _Findings(tree)
+    for path, weight in weights.items():
+        found.add(path, "chi must be at least 0, but is below", -weight)
+    return found.violations + _sums_to_one(tree, weights, "the sum of chi on this path")
+
+
+def probability_measure(tree: Tree, P: Given[Number]) -> list[Violation]:
+    """P is unconditional: 1 at the root, never negative, and the sum over a node's successors."""
+    mass, found = _numbers(tree, P), _Findings(tree)
+    root = (tree.root.name,)
+    found.add(root, "P must be 1, but is off", abs(mass[root] - 1))
+    for path, value in mass.items():
+        found.add(path, "P must be at least 0, but is below", -value)
+    for path, _, branches in _forks(tree):
+        gap = abs(sum(mass[branch] for branch in branches) - mass[path])
+        found.add(path, "P must be the sum of P over the successors, but is off", gap)
+    return found.violations
+
+
+def approximate_martingale(
+    tree: Tree, chi: Given[Number], P: Given[Number], S: Given[Number]
+) -> list[Violation]:
+    """(P, S) is in the closed family of Section 2.3, for the mixed or pure stopping time χ.
+
+    bid ≤ S ≤ ask everywhere, and χ*·bid ≤ E(Σ over later steps of χ·S | now) ≤ χ*·ask wherever
+    P > 0, with χ* the part of the option that is exercised later.
+    """
+    weights, mass, prices = (_numbers(tree, process) for process in (chi, P, S))
+    found = _Findings(tree)
+    later = dict.fromkeys(mass, ZERO)  # P times the conditional expectation
+    for path in reversed(later):
+        if len(path) > 1:
+            later[path[:-1]] += later[path] + mass[path] * weights[path] * prices[path]
+    for path, so_far in _running_sums(weights).items():
+        node = tree[path[-1]]
+        found.add(path, "S must be at least the bid, but is below", node.bid - prices[path])
+        found.add(path, "S must be at most the ask, but is above", prices[path] - node.ask)
+        if mass[path] > 0 and node.successors:
+            expected, left = later[path] / mass[path], 1 - so_far
+            rule = "the expectation of chi*S over later steps must be"
+            found.add(path, f"{rule} at least chi* x bid, but is below", left * node.bid - expected)
+            found.add(path, f"{rule} at most chi* x ask, but is above", expected - left * node.ask)
+    return mixed_stopping_time(tree, chi) + probability_measure(tree, P) + found.violations
+
+
+def martingale(tree: Tree, P: Given[Number], S: Given[Number]) -> list[Violation]:
+    """S lies within the spreads and is a martingale under P, which is above 0 on every path."""
+    mass, prices, found = _numbers(tree, P), _numbers(tree, S), _Findings(tree)
+    for path, price in prices.items():
+        node = tree[path[-1]]
+        found.add(
+            path, "S must be within the spread, but is out", max(node.bid - price, price - node.ask)
+        )
+        if mass[path] == 0:
+            found.add(path, "P must be above 0", Infinity.PLUS)
+    for path, _, branches in _forks(tree):
+        if mass[path]:
+            mean = sum(mass[branch] * prices[branch] for branch in branches) / mass[path]
+            found.add(path, "S must be its own expectation, but is off", abs(mean - prices[path]))
+    return probability_measure(tree, P) + found.violations
+
+
+def expected_payoff(tree: Tree, chi: Given[Number], P: Given[Number], S: Given[Number]) -> Extended:
+    """E(Σ χ·(ξ + Sζ)). It is −∞ if exercise at a barred node has positive probability."""
+    weights, mass, prices = (_numbers(tree, process) for process in (chi, P, S))
+    total = ZERO
+    for path, price in prices.items():
+        if weight := weights[path] * mass[path]:
+            payoff = tree[path[-1]].payoff
+            if payoff is None:
+                return Infinity.MINUS
+            total += weight * (payoff.cash + price * payoff.shares)
+    return total
+
+
+class _Findings:
+    def __init__(self, tree: Tree) -> None:
+        self.tree = tree
+        self.violations: list[Violation] = []
+
+    def add(self, path: Path, rule: str, missed_by: Extended) -> None:
+        if missed_by > 0:
+            self.violations.append(Violation(label(self.tree, path), rule, missed_by))
+
+
+def _sums_to_one(tree: Tree, weights: dict[Path, mpq], what: str) -> list[Violation]:
+    found = _Findings(tree)
+    for path, total in _running_sums(weights).items():
+        if not tree[path[-1]].successors:
+            found.add(path, f"{what} must be 1, but is off", abs(total - 1))
+    return found.violations
+
+
+def _running_sums(weights: dict[Path, mpq]) -> dict[Path, mpq]:
+    sums: dict[Path, mpq] = {}
+    for path, weight in weights.items():
+        sums[path] = sums.get(path[:-1], ZERO) + weight
+    return sums
+
+
+def _forks(tree: Tree) -> Iterator[tuple[Path, Node, list[Path]]]:
+    for path in all_paths(tree):
+        node = tree[path[-1]]
+        if node.successors:
+            yield path, node, [(*path, name) for name in node.successors]
+
+
+def _adapted(tree: Tree, process: Given[T]) -> dict[Path, T]:
+    """The process on every path, shorter paths first."""
+    given = {
+        key if isinstance(key, tuple) else find_path(tree, key): value
+        for key, value in process.items()
+    }
+    paths = all_paths(tree)
+    for path in paths:
+        if path not in given:
+            raise InputError(f"there is no value for the path {quoted(label(tree, path))}")
+    return {path: given[path] for path in paths}
+
+
+def _numbers(tree: Tree, process: Given[Number]) -> dict[Path, mpq]:
+    values = _adapted(tree, process).items()
+    return {path: mpq(int(x)) if isinstance(x, bool) else rational(x) for path, x in values}
+
+
+def _portfolios(tree: Tree, strategy: Strategy) -> dict[Path, tuple[mpq, mpq]]:
+    held = _adapted(tree, strategy).items()
+    return {path: (rational(cash), rational(shares)) for path, (cash, shares) in held}

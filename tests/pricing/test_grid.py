@@ -1,0 +1,55 @@
+"""The integer functions against their definitions, point by point."""
+
+from random import Random
+
+import pytest
+
+from exactprice.pricing.enclosure import grid
+
+WINDOW = range(-150, 151)
+NEAR = range(-40, 41)
+
+
+def random_function(random):
+    ends = [*sorted(random.sample(range(-8, 9), random.randint(0, 5))), grid.NO_END]
+    return [(end, random.randint(1, 7), random.randint(-20, 20)) for end in ends]
+
+
+def at(f, y):
+    assert [end for end, _, _ in f] == sorted({end for end, _, _ in f})
+    return next(c - s * y for end, s, c in f if y <= end)
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_operations(seed):
+    random = Random(seed)
+    f, g = random_function(random), random_function(random)
+    for upper, choose in (True, max), (False, min):
+        result = grid.envelope(f, g, upper)
+        assert all(at(result, y) == choose(at(f, y), at(g, y)) for y in WINDOW)
+
+    bid = random.randint(1, 5)
+    ask = bid + random.randint(0, 3)
+    v = grid.restrict(f, bid, ask)
+    assert (v is None) == (f[0][1] < bid or f[-1][1] > ask)
+    if v:
+        values = {x: at(f, x) for x in WINDOW}
+        for y in NEAR:
+            assert at(v, y) == min(w + (x - y) * (ask if x > y else bid) for x, w in values.items())
+        cash, shares = random.randint(-30, 30), random.randint(-4, 4)
+        u = grid.delivery(cash, shares, bid, ask)
+        assert grid.corner(u, bid, ask) == (None if bid == ask else (cash, shares))
+        for upper, choose in (True, max), (False, min):
+            z = grid.with_exercise(v, cash, shares, bid, ask, upper)
+            assert all(at(z, y) == choose(at(v, y), at(u, y)) for y in WINDOW)
+
+
+def test_merging_stays_within_its_tolerance():
+    dropped = 0
+    for seed in range(200):
+        f = random_function(Random(seed))
+        if len(f) > 2:
+            shorter = grid.merged(f, 12)
+            dropped += len(f) - len(shorter)
+            assert all(abs(at(shorter, y) - at(f, y)) <= 12 for y in WINDOW)
+    assert dropped > 20

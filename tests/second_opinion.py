@@ -1,0 +1,84 @@
+"""The paper's defining optimisation problems, solved exactly by z3 on the unfolded tree.
+
+Nothing here uses a piecewise linear function or a backward induction.
+"""
+
+from itertools import product
+
+import z3
+from gmpy2 import mpq
+
+
+def _number(value):
+    return z3.RealVal(str(value))
+
+
+def _solvent(node, cash, shares):
+    return z3.And(cash + _number(node.bid) * shares >= 0, cash + _number(node.ask) * shares >= 0)
+
+
+def _strategy(tree):
+    """The starting cash, the portfolio on arrival at each path, and the self-financing rules."""
+    start = z3.Real("start")
+    held, rules = {(tree.root.name,): (start, z3.RealVal(0))}, []
+    waiting = list(held)
+    for path in waiting:
+        node = tree[path[-1]]
+        if node.successors:
+            after = z3.FreshReal(), z3.FreshReal()
+            rules.append(_solvent(node, held[path][0] - after[0], held[path][1] - after[1]))
+            for name in node.successors:
+                waiting.append((*path, name))
+                held[waiting[-1]] = after
+    return start, held, rules
+
+
+def _least_start(tree, paths, sign):
+    """The least cash that leaves one solvent, at `paths`, after handing over sign × payoff."""
+    start, held, rules = _strategy(tree)
+    solver = z3.Optimize()
+    solver.add(rules)
+    for path in held if paths is None else paths:
+        node, (cash, shares) = tree[path[-1]], held[path]
+        if node.payoff:
+            owed = [_number(sign * amount) for amount in node.payoff]
+            solver.add(_solvent(node, cash - owed[0], shares - owed[1]))
+    least = solver.minimize(start)
+    assert solver.check() == z3.sat
+    return None if "oo" in str(least.value()) else mpq(least.value().as_string())
+
+
+def stopping_times(tree, path=None, barred_too=False):
+    """Every stopping time, as the paths at which it falls."""
+    path = path or (tree.root.name,)
+    node = tree[path[-1]]
+    if node.payoff or barred_too:
+        yield [path]
+    if node.successors:
+        onward = [list(stopping_times(tree, (*path, s), barred_too)) for s in node.successors]
+        for choice in product(*onward):
+            yield [stop for stops in choice for stop in stops]
+
+
+def ask(tree):
+    return _least_start(tree, None, 1)
+
+
+def bid(tree):
+    return max(-_least_start(tree, stops, -1) for stops in stopping_times(tree))
+
+
+def best_pure(tree):
+    costs = [_least_start(tree, stops, 1) for stops in stopping_times(tree, barred_too=True)]
+    return max(cost for cost in costs if cost is not None)
+
+
+def has_arbitrage(tree):
+    start, held, rules = _strategy(tree)
+    ends = [(tree[path[-1]], *at) for path, at in held.items() if not tree[path[-1]].successors]
+    gains = [z3.FreshReal() for _ in ends]
+    solver = z3.Solver()
+    solver.add(start == 0, *rules, z3.Sum(gains) > 0)
+    for (node, cash, shares), gain in zip(ends, gains, strict=True):
+        solver.add(gain >= 0, _solvent(node, cash - gain, shares))
+    return solver.check() == z3.sat
