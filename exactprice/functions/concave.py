@@ -16,7 +16,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
@@ -106,6 +106,13 @@ class Concave:
         rule = lines[0] if len(lines) == 1 else f"min({', '.join(lines)})"
         start, end = map(number, self.domain)
         return f"{rule} at {start}" if len(self.points) == 1 else f"{rule} on [{start}, {end}]"
+
+    def to_sympy(self, symbol: Any = None) -> Any:
+        """A sympy `Piecewise` in `symbol`, or else in a real x."""
+        from exactprice.functions import symbols
+
+        variable = symbols.real_symbol("x") if symbol is None else symbol
+        return symbols.piecewise(self.pieces(), variable)
 
     def __str__(self) -> str:
         return self.written()

@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -137,6 +138,15 @@ class PiecewiseLinear:
             return f"{'max' if self.is_convex else 'min'}({', '.join(lines)})"
         cases = zip(lines, self.breakpoints, strict=False)
         return "".join(f"{line} if y <= {number(y)} else " for line, y in cases) + lines[-1]
+
+    def to_sympy(self, symbol: Any = None) -> Any:
+        """A sympy `Piecewise` in `symbol`, or else in a real y."""
+        from exactprice.functions import symbols
+
+        if self.infinity:
+            return symbols.infinity(self.infinity.value)
+        rays = ((None, end, line) for _, end, line in self.pieces())
+        return symbols.piecewise(rays, symbols.real_symbol("y") if symbol is None else symbol)
 
     def __str__(self) -> str:
         return self.written()
