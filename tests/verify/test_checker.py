@@ -250,6 +250,7 @@ FORGERIES = {
     "barred with the wrong sign": lie("last", "buyer", "u", BARRED_AT_THE_END, z=-inf),
     "successor ignored on the left": lie("successors", "seller", "u", w=[(-10, 0)]),
     "successor ignored on the right": lie("successors", "seller", "u", w=[(-16, 9)]),
+    "successor ignored in the left tail alone": lie("successors", "seller", "d", w=[(-4, 0)]),
     "w too high": lie("successors", "seller", "d", w=[(-10, TINY), (-4, TINY)]),
     "w too low": lie("successors", "buyer", "d", w=[(-10, -TINY), (-4, -TINY)]),
     "w wrong only far to the left": lie(
@@ -275,6 +276,9 @@ FORGERIES = {
     "v finite though w is inf": lie("trades", "buyer", "root", BARRED_AT_THE_END, v=[(-9, -5)]),
     "v finite though w is -inf": lie("trades", "seller", "root", BARRED_AT_THE_END, v=[(-9, 5)]),
     "waiting declared impossible": lie("unbounded", "buyer", "root", v=inf),
+    "v is inf though w is -inf": lie(
+        "unbounded", "buyer", "start", [node("start", 13, 13, 0, "root"), *one_step(13, 13)], v=inf
+    ),
     "waiting declared free": lie("unbounded", "seller", "root", v=-inf),
     "no gain from selling at the edge": lie(
         "unbounded", "seller", "root", one_step(12, 13), v=-inf
