@@ -9,15 +9,26 @@ The algorithms are those of A. Roux and T. Zastawniak, arXiv:0709.1589.
 The public API is the names below, and those that docs/python.md lists in the subpackages.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from exactprice.api import find_arbitrage, price, price_side, solve
 from exactprice.casefile import Case, load
 from exactprice.casefile.constructors import binomial, call, option, put, trinomial
+from exactprice.display import Displayed
 from exactprice.errors import ExactPriceError, InputError, LimitError, UndecidedError
 from exactprice.market import ArbitrageError
 from exactprice.pricing.hedging import ShortfallError
 from exactprice.pricing.prices import Price, Prices
 from exactprice.pricing.solution import Solution
 from exactprice.rational import Infinity
+
+if TYPE_CHECKING:
+    from exactprice.formulas import formula, local_formula
+    from exactprice.report import Report
+    from exactprice.sweeps import sweep
+    from exactprice.verify.certificate import certify
+    from exactprice.verify.claims import check
 
 __version__ = "0.1.0"
 __all__ = [
@@ -29,17 +40,48 @@ __all__ = [
     "LimitError",
     "Price",
     "Prices",
+    "Report",
     "ShortfallError",
     "Solution",
     "UndecidedError",
     "binomial",
     "call",
+    "certify",
+    "check",
     "find_arbitrage",
+    "formula",
     "load",
+    "local_formula",
     "option",
     "price",
     "price_side",
     "put",
     "solve",
+    "sweep",
     "trinomial",
 ]
+
+# These load on first use, which keeps the start of a program or a command quick.
+_LAZY = {
+    "Report": "report",
+    "certify": "verify.certificate",
+    "check": "verify.claims",
+    "formula": "formulas",
+    "local_formula": "formulas",
+    "sweep": "sweeps",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'exactprice' has no attribute {name!r}")
+    return getattr(import_module(f"exactprice.{_LAZY[name]}"), name)
+
+
+def _typeset(shown: object, style: str) -> str | None:
+    from exactprice.report.notebook import typeset
+
+    return typeset(shown, style)
+
+
+Displayed.typeset = _typeset

@@ -150,10 +150,10 @@ def significant(value: mpq, figures: int = 7) -> str:
     return f"{rounded(value / mpq(10) ** exponent, figures - 1)}e{exponent}"
 
 
-def brief(value: Extended, width: int = 24) -> str:
+def brief(value: Extended, width: int = 24, figures: int = 7) -> str:
     """The fraction if it fits in `width`, or else a rounding marked by a leading `~`."""
     if not isinstance(value, mpq):
         return str(value)
     if bit_size(value) <= 4 * width and len(text := str(value)) <= width:
         return text
-    return "~" + significant(value)
+    return "~" + significant(value, figures)

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 WIDTH = 100
 _CONTROL = re.compile(
@@ -45,3 +45,31 @@ def _as_cell(value: object) -> str:
     text = "" if value is None else one_line(str(value))
     is_active = text.startswith(("=", "+", "-", "@")) or re.fullmatch(r"\d+/\d+", text)
     return f"'{text}" if is_active and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def as_table(headers: Sequence[str], rows: Sequence[Sequence[str]], keys: int = 1) -> str:
+    """A table that fits the page, in parts if need be. The first `keys` columns are in each."""
+    from tabulate import tabulate
+
+    cell_width = (WIDTH - 2 * keys) // (keys + 1) - 2
+    grid = [[textwrap.fill(one_line(cell), cell_width) for cell in row] for row in [headers, *rows]]
+    widths = [
+        max(len(line) for cell in column for line in cell.split("\n")) + 4
+        for column in zip(*grid, strict=True)
+    ]
+    parts = []
+    for columns in column_groups(widths, WIDTH, keys):
+        head, *body = ([row[index] for index in columns] for row in grid)
+        # Left to itself, tabulate would turn fractions and long decimals into floats.
+        parts.append(tabulate(body, head, disable_numparse=True))
+    return "\n\n".join(parts)
+
+
+def column_groups(widths: Sequence[int], page: int, keys: int = 1) -> list[list[int]]:
+    """The columns, split into as few tables as fit the page, each led by the key columns."""
+    groups = [list(range(keys))]
+    for index in range(keys, len(widths)):
+        if len(groups[-1]) > keys and sum(widths[i] for i in groups[-1]) + widths[index] > page:
+            groups.append(list(range(keys)))
+        groups[-1].append(index)
+    return groups

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from exactprice.casefile.expression import parse
 from exactprice.errors import InputError, located, quoted, suggestion
-from exactprice.field import FieldElement
+from exactprice.field import FieldElement, ForeignNumberError
 from exactprice.rational import rational
 
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
@@ -105,5 +105,5 @@ class Section:
 
 def whole_number(value: mpq, what: str) -> int:
     if isinstance(value, FieldElement) or value.denominator != 1:
-        raise InputError(f"{what} must be a fixed whole number, not {quoted(value)}")
+        raise ForeignNumberError(f"{what} must be a fixed whole number, not {quoted(value)}")
     return int(value)

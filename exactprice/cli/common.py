@@ -3,13 +3,14 @@
 import json
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from exactprice.casefile import Case, load
 from exactprice.casefile.document import read_setting
 from exactprice.errors import InputError, quoted
-from exactprice.files import write_file
+from exactprice.files import format_of, write_file
 from exactprice.pricing.prices import DEFAULT_DIGITS
 from exactprice.text import printable
 
@@ -42,10 +43,31 @@ def add_output(parser: ArgumentParser, help_text: str = "write to FILE") -> None
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=help_text)
 
 
-def add_pricing(parser: ArgumentParser, digits: int = DEFAULT_DIGITS) -> None:
+def add_format(parser: ArgumentParser, formats: Sequence[str]) -> None:
+    """--format, its shorthand --json, and -o, whose ending can choose the format."""
+    parser.add_argument("--format", choices=formats, help=f"default: by FILE, else {formats[0]}")
+    parser.add_argument(
+        "--json", dest="format", action="store_const", const="json", help="give the result as JSON"
+    )
+    add_output(parser)
+
+
+def chosen_format(arguments: Namespace, formats: Sequence[str]) -> str:
+    if arguments.format or not arguments.output:
+        return str(arguments.format or formats[0])
+    return format_of(arguments.output, formats)
+
+
+def add_pricing(
+    parser: ArgumentParser, digits: int | None = DEFAULT_DIGITS, default: str = ""
+) -> None:
     parser.add_argument("--side", choices=["ask", "bid"], help="only this price")
     parser.add_argument(
-        "--digits", type=int, default=digits, metavar="D", help=f"decimals to prove ({digits})"
+        "--digits",
+        type=int,
+        default=digits,
+        metavar="D",
+        help=f"decimals to prove ({default or digits})",
     )
     method = parser.add_mutually_exclusive_group()
     for name, meaning in ("exact", "an exact fraction, however long"), ("enclose", "proven bounds"):
@@ -90,7 +112,7 @@ def note(text: str) -> None:
 
 
 def as_json(document: Any) -> str:
-    return json.dumps(document, indent=2)
+    return json.dumps(document, indent=2, default=str)
 
 
 def emit(text: str, output: Path | None = None) -> None:

@@ -20,7 +20,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
+from exactprice.display import Displayed
 from exactprice.errors import InputError
+from exactprice.functions import drawing
 from exactprice.functions.line import Line
 from exactprice.functions.piecewise import MINUS_INFINITY, PiecewiseLinear, scalar
 from exactprice.rational import ONE, ZERO, Extended, Infinity, Number, brief
@@ -29,7 +31,7 @@ Point: TypeAlias = tuple[mpq, mpq]
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class Concave:
+class Concave(Displayed):
     """The function that joins `points` (x, value), and is −∞ outside them.
 
     Make one with `through` or `conjugate`. The form is canonical: x increases and every point is
@@ -113,6 +115,12 @@ class Concave:
 
         variable = symbols.real_symbol("x") if symbol is None else symbol
         return symbols.piecewise(self.pieces(), variable)
+
+    def plot(self, axes: Any = None, **style: Any) -> Any:
+        """Draw it on matplotlib axes, new ones by default, with its corners labelled exactly."""
+        axes = axes or drawing.new_axes()
+        drawing.draw(axes, self.points, self.points, **style)
+        return axes
 
     def __str__(self) -> str:
         return self.written()

@@ -22,8 +22,10 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactprice.display import Displayed
 from exactprice.errors import InputError
 from exactprice.field import FieldElement
+from exactprice.functions import drawing
 from exactprice.functions.line import Line
 from exactprice.rational import ZERO, Extended, Infinity, Number, brief, rational
 
@@ -34,7 +36,7 @@ def scalar(value: Number) -> mpq:
 
 
 @dataclass(frozen=True, slots=True, repr=False)
-class PiecewiseLinear:
+class PiecewiseLinear(Displayed):
     """A function with `lines[i]` between `breakpoints[i - 1]` and `breakpoints[i]`.
 
     Make one with `line` or `through`. The form is canonical: breakpoints increase and the slope
@@ -147,6 +149,17 @@ class PiecewiseLinear:
             return symbols.infinity(self.infinity.value)
         rays = ((None, end, line) for _, end, line in self.pieces())
         return symbols.piecewise(rays, symbols.real_symbol("y") if symbol is None else symbol)
+
+    def outline(self, start: mpq, end: mpq) -> list[tuple[mpq, mpq]]:
+        """The points to join to draw the function from `start` to `end`."""
+        inside = (y for y in self.breakpoints if start < y < end)
+        return [] if self.infinity else [(y, self.at(y)) for y in (start, *inside, end)]
+
+    def plot(self, axes: Any = None, **style: Any) -> Any:
+        """Draw it on matplotlib axes, new ones by default, with its corners labelled exactly."""
+        axes = axes or drawing.new_axes()
+        drawing.draw(axes, self.outline(*drawing.window(self.breakpoints)), self.points, **style)
+        return axes
 
     def __str__(self) -> str:
         return self.written()

@@ -167,6 +167,8 @@ def _find_in_lattice(market: LatticeMarket) -> Arbitrage | None:
     lattice = market.lattice
     successors: list[_Range] = []
     factors = lattice.discounted_factors
+    if min(factors) < 1 < max(factors):  # the price itself is then a martingale under some P
+        return None
     closing_step = {1: lattice.steps, -1: lattice.steps}
     for step in range(lattice.steps, -1, -1):
         allowed = _range(*lattice.spread(step), successors)

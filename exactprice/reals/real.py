@@ -180,7 +180,7 @@ def _form(value: mpq | int) -> Form:
     if isinstance(value, Real):
         return value.form
     if isinstance(value, FieldElement):
-        raise ForeignNumberError("exp, log, roots and irrational numbers cannot be used here")
+        raise ForeignNumberError("a parameter meets exp, log, a root or an irrational number")
     return frozenset([(_UNIT, mpq(value))] if value else [])
 
 

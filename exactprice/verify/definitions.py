@@ -83,12 +83,20 @@ def buyer_superhedges(tree: Tree, strategy: Strategy, stop: Given[bool]) -> list
     stops, found = _adapted(tree, stop), _Findings(tree)
     for path, (cash, shares) in _portfolios(tree, strategy).items():
         node = tree[path[-1]]
-        if stops[path] and node.payoff is None:
-            found.add(path, "the buyer stops where exercise is barred", Infinity.PLUS)
-        elif stops[path] and node.payoff is not None:
+        if stops[path] and node.payoff is not None:
             margin = liquidation_value(node, cash + node.payoff.cash, shares + node.payoff.shares)
             found.add(path, "the buyer must be solvent after exercising, but is short", -margin)
-    return self_financing(tree, strategy) + stopping_time(tree, stop) + found.violations
+    timing = stopping_time(tree, stop) + exercise_is_allowed(tree, stop)
+    return self_financing(tree, strategy) + timing + found.violations
+
+
+def exercise_is_allowed(tree: Tree, stop: Given[Number]) -> list[Violation]:
+    """τ falls only where the option may be exercised."""
+    found = _Findings(tree)
+    for path, stops in _numbers(tree, stop).items():
+        if stops and tree[path[-1]].payoff is None:
+            found.add(path, "the buyer stops where exercise is barred", Infinity.PLUS)
+    return found.violations
 
 
 def stopping_time(tree: Tree, stop: Given[bool]) -> list[Violation]:

@@ -74,7 +74,7 @@ def test_balls_and_columns_hold_their_numbers(seed):
     a, b = Ball.around(x, bits), Ball.around(y, bits)
     for ball, value in (a + b, x + y), (a * b - 3, x * y - 3), (a / b, x / y), (a**-3, x**-3):
         assert abs(value * 2**bits - ball.centre) <= ball.radius
-    (product,), error = Column([a.centre]).times(y, bits, 6)
+    (product,), error = Column([a.centre]).times(b, 6)
     assert abs(x * y * 2**6 - product) <= error
 
 

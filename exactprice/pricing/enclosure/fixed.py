@@ -24,11 +24,11 @@ class Column(NamedTuple):
     values: list[int]
     error: int = 1
 
-    def times(self, factor: mpq, bits: int, result_bits: int) -> Column:
-        """Every number multiplied by `factor`, going from `bits` to the fewer `result_bits`."""
-        scale, shift = fixed(factor, bits), 2 * bits - result_bits
+    def times(self, factor: Ball, result_bits: int) -> Column:
+        """Every number multiplied by `factor`, going from its bits to the fewer `result_bits`."""
+        scale, shift = factor.centre, 2 * factor.bits - result_bits
         largest = max(max(self.values), -min(self.values))
-        error = (largest + (abs(scale) + 1) * self.error) >> shift
+        error = (largest * factor.radius + (abs(scale) + factor.radius) * self.error) >> shift
         return Column([(value * scale) >> shift for value in self.values], error + 2)
 
 
@@ -60,7 +60,7 @@ class Ball(FieldElement):
     def __neg__(self) -> mpq:
         return Ball(-self.centre, self.radius, self.bits)
 
-    def __mul__(self, other: mpq | int, /) -> mpq:
+    def __mul__(self, other: mpq | int, /) -> Ball:
         that = Ball.around(other, self.bits)
         spread = abs(self.centre) * that.radius + (abs(that.centre) + that.radius) * self.radius
         return Ball(self.centre * that.centre >> self.bits, (spread >> self.bits) + 2, self.bits)
@@ -80,3 +80,11 @@ class Ball(FieldElement):
         if abs(self.centre) <= self.radius:
             raise TooCloseError
         return 1 if self.centre > 0 else -1
+
+
+def progression(first: mpq, ratio: mpq, count: int, bits: int) -> list[Ball]:
+    """first, first·ratio, first·ratio², and so on."""
+    factor, terms = Ball.around(ratio, bits), [Ball.around(first, bits)]
+    while len(terms) < count:
+        terms.append(terms[-1] * factor)
+    return terms

@@ -14,8 +14,8 @@ from gmpy2 import mpq
 
 from exactprice.errors import InputError, located, quoted
 from exactprice.market import Amount, LatticeMarket, Market, Node
-from exactprice.pricing.enclosure.fixed import Ball, Column, TooCloseError, fixed
-from exactprice.rational import ZERO
+from exactprice.pricing.enclosure.fixed import Ball, Column, TooCloseError, fixed, progression
+from exactprice.rational import ONE, ZERO
 
 
 class PrecisionTooLowError(Exception):
@@ -86,10 +86,17 @@ class _LatticeColumns:
     def __init__(self, market: LatticeMarket, bits: int) -> None:
         self.market, self.lattice, self.bits = market, market.lattice, bits
         lattice = self.lattice
-        top = lattice.spot * max(lattice.moves[0], lattice.discounted_factors[0]) ** lattice.steps
-        self.fine = bits + 16 + fixed(top, 0).bit_length()
-        ratio = lattice.moves[1] / lattice.moves[0]
-        self.ratios = _powers(ratio, lattice.width(lattice.steps), self.fine)
+        steps, up, discounted_up = lattice.steps, lattice.moves[0], lattice.discounted_factors[0]
+        top = max(lattice.spot, ONE) * max(up, discounted_up) ** steps
+        self.fine = fine = bits + 16 + fixed(top, 0).bit_length() + steps.bit_length()
+        ratios = progression(ONE, lattice.moves[1] / up, lattice.width(steps), fine)
+        self.ratios = Column([ball.centre for ball in ratios], max(ball.radius for ball in ratios))
+        self.tops = progression(lattice.spot, up, steps + 1, fine)
+        self.discounted_tops = progression(lattice.spot, discounted_up, steps + 1, fine)
+        self.payoff_units = [
+            progression(ONE, 1 / growth, steps + 1, fine)
+            for growth in (lattice.growth, lattice.dividend_growth)
+        ]
         self.by_level: dict[tuple[Amount, int], Column] = {}
 
     def layers(self) -> Iterator[Layer]:
@@ -97,7 +104,7 @@ class _LatticeColumns:
         later: tuple[Column, Column] | None = None
         for step in range(lattice.steps, -1, -1):
             width = lattice.width(step)
-            top = lattice.spot * lattice.discounted_factors[0] ** step
+            top = self.discounted_tops[step]
             bids, asks = (
                 self._prices(step, top * side, self.bits) for side in lattice.spread(step)
             )
@@ -113,25 +120,25 @@ class _LatticeColumns:
                 successors = zip(range(width))
             cash = shares = nothing
             if option.allows(step) and option.amounts:
-                units = lattice.growth**-step, lattice.dividend_growth**-step
                 cash, shares = (
-                    self._amounts(amount, step).times(unit, self.fine, self.bits)
-                    for amount, unit in zip(option.amounts, units, strict=True)
+                    self._amounts(amount, step).times(units[step], self.bits)
+                    for amount, units in zip(option.amounts, self.payoff_units, strict=True)
                 )
             yield Layer(
                 bids, asks, cash, shares, [option.allows(step)] * width, successors, bool(later)
             )
             later = bids, asks
 
-    def _prices(self, step: int, top: mpq, bits: int) -> Column:
+    def _prices(self, step: int, top: Ball, bits: int) -> Column:
         ratios = Column(self.ratios.values[: self.lattice.width(step)], self.ratios.error)
-        return ratios.times(top, self.fine, bits)
+        return ratios.times(top, bits)
 
     def _amounts(self, amount: Amount, step: int) -> Column:
         """Cash or shares at each node of a layer, in the money of that date."""
         lattice, width = self.lattice, self.lattice.width(step)
-        if amount.variables <= {"t"}:
-            return Column([self._exactly(amount, step, 0)] * width)
+        if amount.is_expression and amount.variables <= {"t"}:
+            with located(f"the payoff at step {step}"):
+                return Column([fixed(amount.evaluate({"t": mpq(step)}), self.fine)] * width)
         if not lattice.has_levels or "t" in amount.variables or step == 0:
             return self._evaluated(amount, step)
         # The same prices come back two steps earlier, less those at the top and the bottom.
@@ -144,7 +151,7 @@ class _LatticeColumns:
 
     def _evaluated(self, amount: Amount, step: int) -> Column:
         lattice, fine = self.lattice, self.fine
-        prices = self._prices(step, lattice.spot * lattice.moves[0] ** step, fine)
+        prices = self._prices(step, self.tops[step], fine)
         bid, ask = (Ball.around(side, fine) for side in lattice.spread(step))
         uses_quotes = not amount.variables.isdisjoint({"bid", "ask"})
         values, error = [], 1
@@ -172,18 +179,11 @@ def _quickly(amount: Amount, known: dict[str, mpq], bits: int) -> Ball | None:
         return None
 
 
-def _powers(ratio: mpq, count: int, bits: int) -> Column:
-    """1, ratio, ratio², ... for a ratio between 0 and 1. Each product adds under 2 to the error."""
-    guard = (2 * count).bit_length()
-    step, values = fixed(ratio, bits + guard), [1 << bits + guard]
-    for _ in range(count - 1):
-        values.append(values[-1] * step >> bits + guard)
-    return Column([value >> guard for value in values], 2)
-
-
 def _require_order(now: tuple[Column, Column], later: tuple[Column, Column], branches: int) -> None:
     (bids, _), (asks, _) = now
     (later_bids, _), (later_asks, _) = later
+    if any(map(operator.gt, bids, asks)):
+        raise PrecisionTooLowError
     for higher, lower in (
         (later_bids, later_bids[1:]),
         (later_asks, later_asks[1:]),

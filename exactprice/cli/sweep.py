@@ -1,0 +1,96 @@
+"""`exactprice sweep`."""
+
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+from exactprice.casefile.document import read_setting
+from exactprice.cli import common
+from exactprice.cli.workers import add_jobs, workers
+from exactprice.errors import InputError, quoted
+from exactprice.pricing.induction import SIDES
+from exactprice.pricing.prices import DEFAULT_DIGITS
+from exactprice.sweeps import SweepRow, sweep
+from exactprice.text import as_csv, as_table, one_line, wrapped
+
+FORMAT = "exactprice-sweep/1"
+_TABLE_DIGITS = 4
+_Labelled = Sequence[tuple[tuple[str, ...], SweepRow]]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_case(parser)
+    parser.add_argument(
+        "--over",
+        action="append",
+        required=True,
+        metavar="KEY=A,B",
+        help="values to try, as in model.steps=20,40; repeatable; the first gives the columns",
+    )
+    common.add_pricing(parser, None, f"{_TABLE_DIGITS} in a table, else {DEFAULT_DIGITS}")
+    common.add_format(parser, ["text", "csv", "json"])
+    parser.add_argument("--csv", dest="format", action="store_const", const="csv", help="give CSV")
+    add_jobs(parser)
+
+
+def run(arguments: Namespace) -> int:
+    case, over = common.read_unchecked_case(arguments), _read_over(arguments.over)
+    style, digits = common.chosen_format(arguments, ["text", "csv", "json"]), arguments.digits
+    if digits is None:
+        digits = _TABLE_DIGITS if style == "text" else DEFAULT_DIGITS
+    values = {key: [read_setting(text) for text in texts] for key, texts in over.items()}
+    sides = [arguments.side] if arguments.side else SIDES
+    with workers(arguments.jobs) as executor:
+        rows = sweep(
+            case,
+            values,
+            sides=sides,
+            digits=digits,
+            method=arguments.method,
+            executor=executor,
+            progress=True,
+        )
+    for text in dict.fromkeys(
+        [*case.notes, *(n for row in rows for n in case.changed(row.settings).notes)]
+    ):
+        common.note(text)
+    labelled = list(zip(product(*over.values()), rows, strict=True))
+    if style == "json":
+        results = [
+            {"settings": dict(zip(over, labels, strict=True))}
+            | {side: price.to_json() for side, price in row.prices.items()}
+            for labels, row in labelled
+        ]
+        text = common.as_json({"format": FORMAT, "title": case.title, "rows": results})
+    elif style == "csv":
+        body = [[*labels, *(p.decimal for p in row.prices.values())] for labels, row in labelled]
+        text = as_csv([[*over, *sides], *body])
+    else:
+        heading = f"{one_line(case.title)}: correct roundings; columns are {next(iter(over))}"
+        text = f"{wrapped(heading)}\n\n{_table(over, labelled)}"
+    common.emit(text, arguments.output)
+    return common.DONE
+
+
+def _read_over(texts: Sequence[str]) -> dict[str, list[str]]:
+    over = {}
+    for text in texts:
+        key, values = common.assignment(text, "--over model.steps=20,40")
+        if key in over:
+            raise InputError(f"--over names {quoted(key)} twice")
+        outside_brackets = r",(?![^(\[]*[)\]])"
+        over[key] = list(dict.fromkeys(part.strip() for part in re.split(outside_brackets, values)))
+        if "" in over[key]:
+            raise InputError(f"--over {quoted(text)} has an empty value")
+    return over
+
+
+def _table(over: Mapping[str, Sequence[str]], labelled: _Labelled) -> str:
+    across, *down = over
+    lines: dict[tuple[str, ...], list[str]] = {}
+    for labels, row in labelled:
+        for side, price in row.prices.items():
+            lines.setdefault((*labels[1:], side), []).append(str(price.decimal))
+    rows = [[*labels, *prices] for labels, prices in lines.items()]
+    return as_table([*down, "", *over[across]], rows, keys=len(down) + 1)

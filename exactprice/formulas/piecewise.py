@@ -1,0 +1,182 @@
+"""The ask and the bid as piecewise rational functions of one parameter.
+
+>>> result = formula("payoff-formula", "c", 0, 12)
+>>> for piece in result.ask:
+...     print(piece.start, piece.end, piece.formula)
+0 9/5 18/5
+9/5 9 3*(c + 3)/4
+9 12 c
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple
+
+import sympy
+from gmpy2 import mpq
+
+from exactprice.casefile import CaseLike, load
+from exactprice.casefile.section import read_number
+from exactprice.errors import InputError, LimitError
+from exactprice.field import FieldElement, ForeignNumberError
+from exactprice.formulas.cells import Cell, LineJudge
+from exactprice.formulas.roots import Root
+from exactprice.formulas.traced import expression
+from exactprice.functions import PiecewiseLinear
+from exactprice.functions.symbols import symbolic
+from exactprice.market import ArbitrageError, Node, Tree
+from exactprice.pricing.induction import ALGORITHMS, SIDES, Side, price_from
+from exactprice.rational import Number, rational
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Part of the range. The ends and the formula are sympy expressions."""
+
+    start: Any
+    end: Any
+    includes_start: bool
+    includes_end: bool
+    rounded_ends: tuple[str, str]
+    formula: Any
+    """None unless the status is `priced`."""
+    status: Literal["priced", "arbitrage", "invalid"] = "priced"
+    reason: str = ""
+
+    def condition(self, symbol: Any) -> Any:
+        after = symbol >= self.start if self.includes_start else symbol > self.start
+        return after & (symbol <= self.end if self.includes_end else symbol < self.end)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "from": str(self.start),
+            "to": str(self.end),
+            "formula": None if self.formula is None else str(self.formula),
+            "includes_from": self.includes_start,
+            "includes_to": self.includes_end,
+            "status": self.status,
+        } | ({"reason": self.reason} if self.reason else {})
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Pieces that cover the range from left to right. Two share an end if both hold there."""
+
+    symbol: Any
+    ask: tuple[Piece, ...]
+    bid: tuple[Piece, ...]
+
+    def to_sympy(self, side: Side) -> Any:
+        """A sympy `Piecewise`, undefined where the case has no price."""
+        priced = [piece for piece in getattr(self, side) if piece.formula is not None]
+        cases = [(piece.formula, piece.condition(self.symbol)) for piece in priced]
+        return sympy.Piecewise(*cases, (sympy.nan, True))
+
+    def at(self, side: Side, value: Number) -> mpq | None:
+        """The price at one value of the parameter, or None where there is none."""
+        x = symbolic(rational(value))
+        for piece in getattr(self, side):
+            if piece.formula is not None and piece.condition(x):
+                price = piece.formula.subs(self.symbol, x)
+                return mpq(int(price.p), int(price.q))
+        return None
+
+
+class _Refusal(NamedTuple):
+    status: Literal["arbitrage", "invalid"]
+    reason: str
+
+
+def formula(case: CaseLike, name: str, start: Number, end: Number) -> Formula:
+    """Both prices for every value of the parameter `name` from `start` to `end`."""
+    case = load(case)
+    with case.blamed():
+        low, high = (read_number(bound, {}) for bound in (start, end))
+        if isinstance(low, FieldElement) or isinstance(high, FieldElement) or low >= high:
+            raise InputError("the range must run from a rational number to a larger one")
+        judge = LineJudge(case, name)
+        whole = Cell(Root.at(low), Root.at(high), True, True, None)
+        markets = judge.joined(judge.cut(whole, lambda _: _market(judge)), _market_numbers)
+        ask, bid = (_pieces(judge, markets, side) for side in SIDES)
+        return Formula(judge.ring.symbols[0], ask, bid)
+
+
+def _market(judge: LineJudge) -> Tree | _Refusal:
+    try:
+        return judge.tree()
+    except (ForeignNumberError, LimitError):
+        raise
+    except InputError as error:
+        status: Literal["arbitrage", "invalid"]
+        status = "arbitrage" if isinstance(error, ArbitrageError) else "invalid"
+        return _Refusal(status, str(error).split("\nnote:")[0])
+
+
+def _market_numbers(market: Tree | _Refusal) -> list[object]:
+    if isinstance(market, _Refusal):
+        return [market.status]
+    return [part for node in market for part in (node.name, node.successors, *node.numbers)]
+
+
+def _pieces(
+    judge: LineJudge, markets: Sequence[Cell[Tree | _Refusal]], side: Side
+) -> tuple[Piece, ...]:
+    cells: list[Cell[Any]] = []
+    for region in markets:
+        is_refused = isinstance(region.value, _Refusal)
+        cells += [region] if is_refused else _prices(judge, region, side)
+    cells = judge.joined(
+        cells, lambda value: [value.status if isinstance(value, _Refusal) else value]
+    )
+    for index, (left, right) in enumerate(pairwise(list(cells))):
+        is_priced = not isinstance(left.value, _Refusal) and not isinstance(right.value, _Refusal)
+        if is_priced and judge.agree_at(left.end, left.value, right.value):
+            cells[index] = replace(cells[index], has_end=True)
+            cells[index + 1] = replace(right, has_start=True)
+    return tuple(_piece(cell, judge.ring.symbols[0]) for cell in cells)
+
+
+def _prices(judge: LineJudge, region: Cell[Any], side: Side) -> list[Cell[mpq]]:
+    """The backward induction, with the range cut up separately at each node.
+
+    A node inherits only those cuts at which a successor's z really changes.
+    """
+    tree: Tree = region.value
+    z: dict[str, list[Cell[PiecewiseLinear]]] = {}
+
+    def z_at(name: str, point: Root) -> PiecewiseLinear:
+        return next(cell.value for cell in z[name] if cell.contains(point))
+
+    def step(node: Node, point: Root) -> PiecewiseLinear:
+        return ALGORITHMS[side].step(node, [z_at(name, point) for name in node.successors]).z
+
+    def cuts(*names: str) -> list[Root]:
+        return [cell.start for name in names for cell in z[name]]
+
+    for node in reversed(tree.nodes.values()):
+        cells = judge.cut(region, partial(step, node), cuts(*node.successors))
+        z[node.name] = judge.joined(
+            cells, lambda f: [f.infinity, *(x for line in f.lines for x in line)]
+        )
+    root = tree.root.name
+    return judge.cut(region, lambda point: price_from(z_at(root, point), side), cuts(root))
+
+
+def _piece(cell: Cell[Any], symbol: Any) -> Piece:
+    ends = (
+        cell.start.to_sympy(),
+        cell.end.to_sympy(),
+        cell.has_start,
+        cell.has_end,
+        (cell.start.decimal(), cell.end.decimal()),
+    )
+    if isinstance(cell.value, _Refusal):
+        return Piece(*ends, None, *cell.value)
+    price = expression(cell.value)
+    return Piece(
+        *ends, price.subs(symbol, ends[0]) if cell.is_point and ends[0].is_Rational else price
+    )

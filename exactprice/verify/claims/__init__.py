@@ -1,0 +1,63 @@
+"""Marking a person's own working. docs/claims.md describes how it is written."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from exactprice.api import solve
+from exactprice.casefile import CaseLike, load
+from exactprice.casefile.section import Section
+from exactprice.errors import InputError
+from exactprice.pricing.induction import SIDES
+from exactprice.verify.claims.functions import judge_functions
+from exactprice.verify.claims.prices import judge_price, judge_pure
+from exactprice.verify.claims.processes import judge_processes
+from exactprice.verify.claims.verdict import Status, Verdict
+from exactprice.verify.claims.written import without_blanks
+
+__all__ = ["Status", "Verdict", "check"]
+
+_WORKING_KEYS = {
+    "seller": (*"uwvzUWVZ", "hedge", "chi", "tau", "P", "S"),
+    "buyer": (*"uwvz", "hedge", "tau", "P", "S"),
+}
+
+
+def check(case: CaseLike, claims: Mapping[str, Any] | None = None) -> list[Verdict]:
+    """A verdict on each of the `claims`, or on those in the case's own `[claims]`.
+
+    >>> print(*check("clinical", {"ask": "3.6", "bid": "1 1/5"}), sep="\\n")
+    ask: wrong. 3.6 is not the ask, which is 9/2. It is what comes of: pure stopping times only...
+    bid: correct. 1 1/5
+    """
+    case = load(case)
+    with case.blamed():
+        given = without_blanks(case.document.get("claims", {}) if claims is None else claims)
+        table = Section("[claims]", given or {}, (*SIDES, "pure", *_WORKING_KEYS), case.parameters)
+        if not table.table:
+            raise InputError(
+                'there is nothing to check. Add [claims], with a line like ask = "9/2"'
+            )
+        verdicts, own_prices = [], {}
+        solution = solve(case) if table.table.keys() - set(SIDES) else None
+        for side, party in zip(SIDES, _WORKING_KEYS, strict=True):
+            if solution and party in table:
+                place, keys = f"[claims.{party}]", _WORKING_KEYS[party]
+                working = Section(place, table.table[party], keys, case.parameters)
+                if solution.stand_in:
+                    verdicts.append(_irrational(f"the {party}'s working"))
+                    continue
+                on_functions, own_prices[side] = judge_functions(solution, working, side)
+                verdicts += [*on_functions, *judge_processes(solution, working, side)]
+        verdicts += [
+            judge_price(case, table, s, own_prices.get(s, [])) for s in SIDES if s in table
+        ]
+        if solution and "pure" in table:
+            verdicts.append(
+                _irrational("pure") if solution.stand_in else judge_pure(solution, table)
+            )
+        return verdicts
+
+
+def _irrational(subject: str) -> Verdict:
+    reason = "The model is irrational, so only its ask and bid can be judged with proof."
+    return Verdict(subject, Status.UNDECIDED, reason)

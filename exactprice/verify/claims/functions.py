@@ -1,0 +1,179 @@
+"""Judging claimed functions, step by step through the backward induction.
+
+Beside the true induction runs the person's own, which uses each of their functions where they gave
+one. A wrong function that the own induction reproduces is carried forward, not a new error.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Generic
+
+from gmpy2 import mpq
+
+from exactprice.casefile.section import Section, as_table
+from exactprice.errors import InputError, located, quoted
+from exactprice.functions import Concave, PiecewiseLinear
+from exactprice.market import Node, Tree
+from exactprice.market.paths import find_node
+from exactprice.pricing.induction import (
+    ALGORITHMS,
+    DUAL,
+    Algorithm,
+    F,
+    NodeFunctions,
+    Side,
+    price_from,
+)
+from exactprice.pricing.solution import Solution
+from exactprice.rational import ZERO, Extended, Infinity, brief
+from exactprice.reals.nearby import simplest_between
+from exactprice.verify.claims.verdict import Status, Verdict
+from exactprice.verify.claims.written_functions import WrittenFunction, read_function
+
+_Function = PiecewiseLinear | Concave
+
+
+def judge_functions(
+    solution: Solution, working: Section, side: Side
+) -> tuple[list[Verdict], list[mpq]]:
+    """The verdicts, and the prices that follow from the person's own functions."""
+    party, truth = ("seller", solution.seller) if side == "ask" else ("buyer", solution.buyer)
+    primal = _Marking(party, "uwvz", _read(solution.tree, working, "uwvz"), truth)
+    z = primal.run(solution.tree, ALGORITHMS[side])
+    verdicts, own_prices = primal.verdicts, [] if z.infinity else [price_from(z, side)]
+    if claimed := _read(solution.tree, working, "UWVZ"):
+        dual = _Marking(party, "UWVZ", claimed, solution.dual)
+        peak = dual.run(solution.tree, DUAL).peak
+        return verdicts + dual.verdicts, own_prices + ([peak[1]] if peak else [])
+    return verdicts, own_prices
+
+
+def _read(tree: Tree, working: Section, letters: str) -> dict[tuple[str, str], WrittenFunction]:
+    claimed = {}
+    for letter in letters:
+        with located(working.at(letter)):
+            for key, given in as_table(working.table.get(letter, {})).items():
+                name = find_node(tree, key).name
+                if (letter, name) in claimed:
+                    raise InputError(f"node {quoted(name)} is given twice")
+                with located(f"node {quoted(key)}"):
+                    claimed[letter, name] = read_function(
+                        given, letter.isupper(), working.parameters
+                    )
+    return claimed
+
+
+@dataclass
+class _Marking(Generic[F]):
+    party: str
+    letters: str
+    claimed: Mapping[tuple[str, str], WrittenFunction]
+    truth: Mapping[str, NodeFunctions[F]]
+    verdicts: list[Verdict] = field(default_factory=list)
+
+    def run(self, tree: Tree, algorithm: Algorithm[F]) -> F:
+        """Marks every claim, and returns the person's own z at the root."""
+        own: dict[str, F] = {}
+        for node in (node for layer in tree.backwards() for node in layer):
+            u = self._mark(node, 0, algorithm.exercise(node))
+            if node.successors:
+                w = self._mark(node, 1, algorithm.envelope(*(own[s] for s in node.successors)))
+                v = self._mark(node, 2, algorithm.restrict(w, node.bid, node.ask))
+                own[node.name] = self._mark(node, 3, algorithm.combine(v, u))
+            else:
+                own[node.name] = self._mark(node, 3, self._mark(node, 2, self._mark(node, 1, u)))
+        return own[tree.root.name]
+
+    def _mark(self, node: Node, index: int, derived: F) -> F:
+        """Marks one function, and returns the one to go on with."""
+        letter, truth = self.letters[index], getattr(self.truth[node.name], "uwvz"[index])
+        claim, subject = (
+            self.claimed.get((letter, node.name)),
+            f"{self.party} {letter} at {node.name}",
+        )
+        if claim is None:
+            return derived
+        if _agrees(claim, truth):
+            self.verdicts.append(Verdict(subject, Status.CORRECT))
+            right: F = truth
+            return right
+        point = next(_differences(claim, truth))
+        detail = (
+            f"At {'x' if letter.isupper() else 'y'} = {brief(point)} yours is "
+            f"{brief(_value(claim, point))}, not {brief(truth(point))}. "
+            f"The right function is {truth.written(brief)}."
+        )
+        if _agrees(claim, derived):
+            detail = f"It follows from your earlier functions. {detail}"
+            self.verdicts.append(Verdict(subject, Status.CARRIED_FORWARD, detail))
+            return derived
+        is_first = not any(verdict.is_false for verdict in self.verdicts)
+        self.verdicts.append(Verdict(subject, Status.WRONG, detail, is_first_error=is_first))
+        if not claim.is_continuous:
+            return derived
+        return Concave(_corners(claim)) if isinstance(derived, Concave) else claim.graph
+
+
+def _value(claim: WrittenFunction, x: mpq) -> Extended:
+    is_outside = claim.domain and not claim.domain[0] <= x <= claim.domain[1]
+    return Infinity.MINUS if is_outside else claim.graph(x)
+
+
+def _corners(claim: WrittenFunction) -> tuple[tuple[mpq, mpq], ...]:
+    """Of a claimed dual function."""
+    if claim.domain is None:
+        return ()
+    start, end = claim.domain
+    inside = (x for x in claim.graph.breakpoints if start < x < end)
+    return tuple((x, claim.graph.at(x)) for x in sorted({start, end, *inside}))
+
+
+def _differences(claim: WrittenFunction, truth: _Function) -> Iterator[mpq]:
+    """Points where the two differ, simple ones first; none if they are the same function.
+
+    Between neighbouring knots both are linear or −∞, so two points of each gap decide it.
+    """
+    knots = sorted(
+        {ZERO, *claim.graph.breakpoints, *(claim.domain or ()), *(x for x, _ in truth.points)}
+    )
+    inside = []
+    for left, right in pairwise([knots[0] - 3, *knots, knots[-1] + 3]):
+        inside += [first := simplest_between(left, right), simplest_between(first, right)]
+    for x in sorted([*knots, *inside], key=lambda x: (x.denominator, abs(x))):
+        if _value(claim, x) != truth(x):
+            yield x
+
+
+def _agrees(claim: WrittenFunction, truth: _Function) -> bool:
+    """Equal, or the same but for decimals that are correct roundings."""
+    if next(_differences(claim, truth), None) is None:
+        return True
+    if claim.graph.infinity or not truth.points:
+        return False
+    ours, theirs = _numbers(claim, truth)
+    return len(ours) == len(theirs) and all(map(claim.rounds, ours, theirs))
+
+
+def _numbers(claim: WrittenFunction, truth: _Function) -> tuple[list[mpq], list[mpq]]:
+    """The numbers that were written, and those that should stand in their places."""
+    graph = claim.graph
+    if isinstance(truth, Concave):
+        if claim.is_by_points or len(truth.points) == 1:
+            return _flat(_corners(claim)), _flat(truth.points)
+        ours, theirs = list(claim.domain or ()), list(truth.domain or ())
+        lines, corners = [line for _, _, line in truth.pieces()], [x for x, _ in truth.points[1:-1]]
+    elif claim.is_by_points:
+        ours, theirs = (
+            [f.lines[0].slope, f.lines[-1].slope, *_flat(f.points)] for f in (graph, truth)
+        )
+        return ours, theirs
+    else:
+        ours, theirs, lines, corners = [], [], list(truth.lines), list(truth.breakpoints)
+    if not claim.is_continuous:  # then the breakpoints were written too
+        ours, theirs = [*ours, *graph.breakpoints], [*theirs, *corners]
+    return ours + _flat(graph.lines), theirs + _flat(lines)
+
+
+def _flat(pairs: Iterable[tuple[mpq, mpq]]) -> list[mpq]:
+    return [number for pair in pairs for number in pair]
