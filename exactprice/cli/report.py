@@ -1,0 +1,57 @@
+"""`exactprice report`."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from exactprice.cli import common
+from exactprice.errors import InputError
+from exactprice.files import write_file
+from exactprice.report import FORMATS, Report
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_case(parser)
+    common.add_format(parser, FORMATS)
+    add = parser.add_argument
+    add("--node", action="append", default=[], help="show the working at this node; repeatable")
+    add("--path", help="follow one path: moves such as udd, or node names such as u/ud")
+    add("--side", choices=["ask", "bid", "seller", "buyer"], help="only this side")
+    add("--full", action="store_true", help="show everything, even for a large case")
+    add("--fragment", action="store_true", help="LaTeX or HTML to include in another document")
+    add("--no-figures", action="store_true", help="leave the figures out")
+    add("--worksheet", action="store_true", help="blank the answers; write a claims file too")
+    add("--claims", type=Path, metavar="FILE", help="name that file (default: NAME-claims.toml)")
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.claims and not arguments.worksheet:
+        raise InputError("--claims names the file that --worksheet writes, so it needs --worksheet")
+    style = common.chosen_format(arguments, FORMATS)
+    report = Report(
+        common.read_case(arguments),
+        nodes=arguments.node,
+        path=arguments.path,
+        side=arguments.side,
+        full=arguments.full,
+        worksheet=arguments.worksheet,
+        figures=not arguments.no_figures,
+    )
+    claims_file = _claims_file(arguments, report) if arguments.worksheet else None
+    if arguments.output:
+        report.save(arguments.output, style, fragment=arguments.fragment)
+    else:
+        common.emit(report.render(style, fragment=arguments.fragment))
+    if claims_file:
+        write_file(claims_file, report.blank_claims())
+        common.note(f"put the answers in {claims_file}, then run: exactprice check {claims_file}")
+    return common.DONE
+
+
+def _claims_file(arguments: Namespace, report: Report) -> Path:
+    beside: Path = arguments.output or Path(Path(arguments.case).name)
+    file: Path = arguments.claims or beside.with_name(f"{beside.stem}-claims.toml")
+    if file.is_file() and file.read_bytes() != report.blank_claims().encode():
+        raise InputError(
+            f"{file} exists and may hold answers. Move it, or name another with --claims"
+        )
+    return file

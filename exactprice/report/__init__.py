@@ -1,0 +1,5 @@
+"""The whole working as text, Markdown, LaTeX, HTML or JSON."""
+
+from exactprice.report.assembly import FORMATS, Report
+
+__all__ = ["FORMATS", "Report"]

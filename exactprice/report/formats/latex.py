@@ -1,0 +1,181 @@
+"""LaTeX for a stock pdflatex. The source is pure ASCII, so a fragment suits any preamble."""
+
+import unicodedata
+from collections.abc import Iterator
+
+from exactprice.report.document import (
+    Blank,
+    Block,
+    Bullets,
+    Derivation,
+    Document,
+    Heading,
+    Inline,
+    Link,
+    Paragraph,
+    Picture,
+    Rendered,
+    Table,
+    plain_text,
+    spans,
+)
+from exactprice.report.figures import saved
+from exactprice.report.notation import Math
+from exactprice.text import column_groups, one_line, printable
+
+_PACKAGES = r"\usepackage{amsmath,graphicx,longtable}"
+_PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
+{_PACKAGES}
+\setlength{{\textwidth}}{{170mm}}\setlength{{\oddsidemargin}}{{-5mm}}
+\setlength{{\textheight}}{{245mm}}\setlength{{\topmargin}}{{-15mm}}
+\begin{{document}}"""
+_PAGE, _WIDEST_CELL = 92, 36  # in characters
+_MOST_CASES = 12  # a brace cannot be broken across pages
+_SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\ensuremath{\sim}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"{}`{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "-": "-{}",
+    "$": r"\ensuremath{\$}",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "æ": r"\ae{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "–": "--",
+    "—": "---",
+    "’": "'",
+    "−": r"\ensuremath{-}",
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
+        "`'^~=u.\"rHvc",
+        strict=True,
+    )
+)
+
+
+def render_latex(document: Document, folder: str, fragment: bool = False) -> Rendered:
+    title = escaped(one_line(document.title))
+    body = [
+        r"\begingroup\setlength{\parindent}{0pt}\setlength{\parskip}{4pt}\raggedright",
+        rf"{{\Large\bfseries {title}\par}}",
+        *(_block(block, folder) for block in document.blocks),
+        r"\par\endgroup",
+    ]
+    whole = [f"% Needs {_PACKAGES}", *body] if fragment else [_PREAMBLE, *body, r"\end{document}"]
+    pictures = [block for block in document.blocks if isinstance(block, Picture)]
+    files = {f"{folder}/{picture.name}.pdf": saved(picture.draw, "pdf") for picture in pictures}
+    return Rendered("\n\n".join(whole) + "\n", files)
+
+
+def _block(block: Block, folder: str) -> str:
+    match block:
+        case Heading(level, text):
+            return rf"\{'sub' * (level - 1)}section*{{{escaped(text)}}}"
+        case Paragraph(content):
+            return _inline(content)
+        case Bullets(items):
+            listed = "\n".join(rf"\item {{}}{_inline(item)}" for item in items)
+            return f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{listed}\n\\end{{itemize}}"
+        case Table():
+            return "\n".join(_tables(block))
+        case Derivation():
+            return "\n".join(_derivation(block))
+        case Picture(name, caption):
+            return (
+                rf"\begin{{minipage}}{{\linewidth}}\centering\includegraphics[width=\linewidth,"
+                rf"height=0.6\textheight,keepaspectratio]{{{folder}/{name}.pdf}}\par"
+                "\n"
+                rf"{{\small {escaped(caption)}\par}}\end{{minipage}}"
+            )
+    raise AssertionError(block)
+
+
+def _derivation(block: Derivation) -> Iterator[str]:
+    rows = [f"${{}}={{}}${_inline(step)}" for step in block.steps]
+    if 0 < len(block.cases) <= _MOST_CASES:
+        cases = r"\\ ".join(rf"{latex(a)} & \text{{if }} {latex(b)}" for a, b in block.cases)
+        rows.append(rf"${{}}=\begin{{cases}}{cases}\end{{cases}}$")
+    else:
+        for index, (rule, condition) in enumerate(block.cases):
+            equals = r"\phantom{{}={}}" if index else "{}={}"
+            rows.append(f"${equals}{latex(rule)}$ \\quad if {_inline(condition)}")
+    yield r"{\setlength{\parskip}{2pt}\setlength{\lineskip}{3pt}\setlength{\lineskiplimit}{2pt}"
+    for index, row in enumerate(rows):
+        subject = "" if index else _inline(block.subject)
+        yield rf"\hangindent=7em\makebox[4em][r]{{{subject}}}{row}\par"
+    yield "}"
+
+
+def _tables(table: Table) -> Iterator[str]:
+    """Wide tables come in parts, and wide cells are wrapped."""
+    columns = zip(table.headers, *table.rows, strict=True)
+    lengths = [max(len(plain_text(cell)) for cell in column) for column in columns]
+    for group in column_groups([min(length, _WIDEST_CELL) + 3 for length in lengths], _PAGE):
+        layout = "".join("l" if lengths[i] <= _WIDEST_CELL else r"p{0.38\linewidth}" for i in group)
+        head, *body = (
+            " & ".join(_cell(row[i], lengths[i]) for i in group) + r"\tabularnewline"
+            for row in (table.headers, *table.rows)
+        )
+        yield r"{\small\renewcommand{\arraystretch}{1.3}\setlength{\LTleft}{0pt}"
+        yield rf"\begin{{longtable}}{{{layout}}}{head}\hline\endhead"
+        yield from body
+        yield r"\end{longtable}}"
+
+
+def _cell(content: Inline, length: int) -> str:
+    return ("{}" if length <= _WIDEST_CELL else r"\raggedright ") + _inline(content)
+
+
+def _inline(inline: Inline) -> str:
+    def written(span: object) -> str:
+        if isinstance(span, Math):
+            return f"${latex(span)}$" if span.atoms else ""
+        if isinstance(span, Blank):
+            return r"\rule[-2pt]{5em}{0.3pt}\rule{0pt}{3ex}"
+        return escaped(span.text if isinstance(span, Link) else str(span))
+
+    return "".join(map(written, spans(inline)))
+
+
+def latex(formula: Math) -> str:
+    """Without the dollar signs."""
+    is_long = len(formula.text) > 60
+    return "".join(
+        atom.latex
+        + (atom.superscript and rf"^{{\text{{{escaped(atom.superscript)}}}}}")
+        + (r"\allowbreak " if is_long and atom.may_break_after else "")
+        for atom in formula.atoms
+    )
+
+
+def escaped(text: str) -> str:
+    """Text as text. A character that the stock fonts lack is shown by its code point."""
+    parts, unbroken = [], 0
+    for character in unicodedata.normalize("NFC", printable(text.replace("\n", " "))):
+        unbroken = 0 if character == " " else unbroken + (1 if character.isascii() else 8)
+        parts.append(_character(character) + (r"\allowbreak{}" if unbroken > 20 else ""))
+    return "".join(parts)
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL or character.isascii():
+        return _SPECIAL.get(character, character)
+    parts = unicodedata.normalize("NFD", character)
+    if parts[0].isascii() and parts[0].isalpha() and parts[1:] in _ACCENTS:
+        return f"\\{_ACCENTS[parts[1]]}{{{parts[0]}}}"
+    if "α" <= character <= "ω" and character not in "ος":
+        name = unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda")
+        return rf"\ensuremath{{\{name}}}"
+    return f"{{[}}U+{ord(character):04X}{{]}}"

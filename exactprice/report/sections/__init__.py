@@ -1,0 +1,1 @@
+"""The sections of a report, in the paper's order and notation."""

@@ -1,0 +1,110 @@
+"""The prices, and the market that they belong to."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+from exactprice.casefile import Case
+from exactprice.market import Node, label
+from exactprice.pricing.induction import Side
+from exactprice.pricing.prices import Price
+from exactprice.report.document import (
+    Block,
+    Bullets,
+    Heading,
+    Inline,
+    Link,
+    Paragraph,
+    Picture,
+    Table,
+    prose,
+)
+from exactprice.report.figures.market import fits_a_picture, region_figure, tree_figure
+from exactprice.report.notation import Math, math, words
+from exactprice.report.selection import Selection
+
+PRICE_NAMES = {"ask": "ask (the seller's price)", "bid": "bid (the buyer's price)"}
+
+
+def prices(selection: Selection, stated: Mapping[Side, Price]) -> Iterator[Block]:
+    yield Heading(1, "Prices", "prices")
+    rows = [
+        [PRICE_NAMES[side], selection.answer(price_inline(stated[side]))]
+        for side in selection.sides
+    ]
+    yield Table(["", "value"], rows)
+    if stand_in := selection.solution.stand_in:
+        yield Paragraph(
+            f"Those prices are proven for the model as stated. The rest is not. {stand_in}"
+        )
+    if summary := _summary(selection):
+        yield Paragraph(summary)
+
+
+def price_inline(price: Price) -> Inline:
+    if price.exact is None:
+        return [decimal(price), " (enclosed: the correct rounding)"]
+    fraction = math(price.exact)
+    if fraction.text.startswith("~"):
+        return [decimal(price), " (exact, and shortened here)"]
+    if price.exact.denominator == 1:
+        return fraction
+    is_whole = (price.exact * 10**price.digits).denominator == 1
+    return [
+        fraction,
+        f" = {str(price.decimal).rstrip('0')}" if is_whole else f", about {price.decimal}",
+    ]
+
+
+def decimal(price: Price) -> Math:
+    return words(str(price.decimal or price))
+
+
+def _summary(selection: Selection) -> str:
+    tree, parts = selection.solution.tree, []
+    if len(selection.nodes) < tree.size:
+        parts.append(f"the working at {len(selection.nodes)} of the {tree.size} nodes")
+    if selection.along:
+        parts.append(f"the hedges and stopping times along the path {label(tree, selection.along)}")
+    how = "Choose others with --node and --path, or everything with --full."
+    return f"This report shows {', and '.join(parts)}. {how}" if parts else ""
+
+
+def market(selection: Selection, case: Case) -> Iterator[Block]:
+    solution, tree = selection.solution, selection.solution.tree
+    yield Heading(1, "Market", "market")
+    yield Bullets([*case.conventions, *(f"note: {note}" for note in case.notes)])
+    lapsing = " A node whose name ends in + is the extra instant at which the option lapses."
+    yield prose(
+        "All money is discounted to step 0. The payoff is $xi$ in cash and $zeta$ shares. A "
+        "number marked with a tilde is a long fraction, correctly rounded."
+        + lapsing
+        * case.option.lapse
+    )
+    shown = {*(node.name for node in selection.nodes), *(selection.along or tree.nodes)}
+    yield node_table([node for node in tree if node.name in shown], selection.anchors)
+    has_mixing = "ask" in selection.sides and not selection.worksheet and not selection.along
+    if fits_a_picture(tree):
+        mixed = solution.mixed_stopping() if has_mixing else {}
+        caption = "Each node with its quotes and its payoff (cash, shares)."
+        shading = " Shaded: the seller's mixed stopping time falls here with some probability."
+        yield Picture(
+            "tree",
+            caption + shading * has_mixing,
+            partial(tree_figure, tree, mixed, selection.anchors),
+        )
+    if case.steps > 4 and not selection.worksheet:
+        caption = "The exercise region: where exercise, rather than waiting, sets each side's z."
+        yield Picture("region", caption, partial(region_figure, solution, case.steps))
+
+
+def node_table(nodes: Sequence[Node], anchors: Mapping[str, str]) -> Table:
+    is_discounted = any(node.discount != 1 for node in nodes)
+    headers: list[Inline] = ["node", "step", "bid", "ask", math("xi"), math("zeta")]
+    rows: list[list[Inline]] = []
+    for node in nodes:
+        name = Link(node.name, anchors[node.name]) if node.name in anchors else node.name
+        payoff: Sequence[Inline] = [math(x) for x in node.payoff] if node.payoff else ["barred", ""]
+        discount = [math(node.discount)] * is_discounted
+        quotes = math(node.bid), math(node.ask)
+        rows.append([name, str(node.step), *quotes, *payoff, *discount, ", ".join(node.successors)])
+    return Table([*headers, *["discount"] * is_discounted, "successors"], rows)

@@ -1,0 +1,122 @@
+"""The closing proof, in this case's numbers. What it states is first checked by the definitions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from gmpy2 import mpq
+
+from exactprice.errors import LimitError, UndecidedError
+from exactprice.market import Path, Tree
+from exactprice.market.paths import unfolded_size
+from exactprice.pricing.solution import Solution
+from exactprice.report.document import Block, Derivation, Heading, prose
+from exactprice.report.notation import Math, bracketed, joined, math, words
+from exactprice.report.selection import Selection
+from exactprice.verify import definitions
+
+_MOST_PATHS, _MOST_TERMS = 2_000, 40
+
+
+def can_sum_over_paths(selection: Selection) -> bool:
+    paths, steps = unfolded_size(selection.solution.tree)
+    return selection.along is None or (paths <= _MOST_PATHS and steps <= 20 * _MOST_PATHS)
+
+
+def proof(selection: Selection) -> Iterator[Block]:
+    solution = selection.solution
+    yield Heading(1, "Proof" + " (for the stand-in)" * bool(solution.stand_in), "proof")
+    if can_sum_over_paths(selection):
+        for side in selection.sides:
+            yield from _ask(solution) if side == "ask" else _bid(solution)
+        return
+    yield prose("There are too many paths to sum here. The certify command writes a full proof.")
+    if "ask" in selection.sides:
+        yield prose("By Theorem 3.3 the ask is the seller's $z(0) = {}$ at the root.", solution.ask)
+    if "bid" in selection.sides:
+        yield prose("By Theorem 3.7 the bid is the buyer's $-z(0) = {}$ at the root.", solution.bid)
+
+
+def _ask(solution: Solution) -> Iterator[Block]:
+    tree, ask, hedge, mixed = (
+        solution.tree,
+        solution.ask,
+        solution.seller_hedge(),
+        solution.mixed_stopping(),
+    )
+    _require(
+        definitions.seller_superhedges(tree, hedge), definitions.setup_cost(tree, hedge) == ask
+    )
+    yield Heading(2, "The ask")
+    yield prose(
+        "The seller's hedge costs ${}$, pays for its own trades, and has no negative margin. So "
+        "$ask <= {}$. By Proposition 6.2 no hedge costs less than the expected payoff of a mixed "
+        "stopping time under an approximate martingale. Summed over the paths, that is",
+        ask,
+        ask,
+    )
+    chi, mass, prices = (
+        mixed.map(lambda at: at.chi),
+        mixed.map(lambda at: at.P),
+        mixed.map(lambda at: at.S),
+    )
+    yield _expectation(tree, chi, mass, prices, ask)
+    yield prose("So $ask >= {}$, and the bounds meet.", ask)
+    try:
+        pure = solution.best_pure_stopping().value if tree.size <= 40 else ask
+    except LimitError:
+        return
+    if pure < ask:
+        yield prose("Mixing is needed: the best pure stopping time gives only ${}$.", pure)
+
+
+def _bid(solution: Solution) -> Iterator[Block]:
+    tree, bid, position = solution.tree, solution.bid, solution.buyer_hedge()
+    hedge, stop = position.map(lambda at: at.portfolio), position.map(lambda at: at.stop)
+    _require(
+        definitions.buyer_superhedges(tree, hedge, stop),
+        definitions.setup_cost(tree, hedge) == -bid,
+    )
+    yield Heading(2, "The bid")
+    yield prose(
+        "The buyer's hedge raises ${}$, pays for its own trades, and has no negative margin at "
+        "$tau$. So $bid >= {}$. No hedge for this $tau$ raises more than its expected payoff "
+        "under an approximate martingale. With $chi = 1$ where $tau$ falls, that is",
+        bid,
+        bid,
+    )
+    pair = solution.buyer_martingale()
+    chi = stop.map(lambda falls: mpq(int(falls)))
+    yield _expectation(tree, chi, pair.map(lambda at: at.P), pair.map(lambda at: at.S), bid)
+    yield prose(
+        "No other stopping time does better: by Lemma 3.5, every buyer's hedge starts on or above"
+        " the root's $z$, and $z(0) = {}$. So $bid <= {}$, and the bounds meet.",
+        -bid,
+        bid,
+    )
+
+
+def _expectation(
+    tree: Tree,
+    chi: Mapping[Path, mpq],
+    mass: Mapping[Path, mpq],
+    prices: Mapping[Path, mpq],
+    price: mpq,
+) -> Derivation:
+    violations = definitions.approximate_martingale(tree, chi, mass, prices)
+    _require(violations, definitions.expected_payoff(tree, chi, mass, prices) == price)
+    terms: list[Math] = []
+    for path, weight in chi.items():
+        if weight and mass[path] and (payoff := tree[path[-1]].payoff):
+            delivered = math(
+                "(", payoff.cash, " + ", prices[path], " * ", bracketed(payoff.shares), ")"
+            )
+            amount = delivered if payoff.shares else bracketed(payoff.cash)
+            terms.append(math(mass[path], " * ", weight, " * ", amount))
+    shown = terms if len(terms) <= _MOST_TERMS else [*terms[:_MOST_TERMS], math("...")]
+    rule = math(words("the sum of "), "P * chi * (xi + S zeta)")
+    return Derivation(math("E"), [rule, joined(" + ", shown), math(price)])
+
+
+def _require(violations: Sequence[definitions.Violation], attains_the_price: bool) -> None:
+    if violations or not attains_the_price:
+        problem = violations[0] if violations else "it does not attain the price"
+        raise UndecidedError(f"the working failed its own check ({problem}). This is a bug")
