@@ -13,6 +13,8 @@ from gmpy2 import mpq
 from exactprice.casefile import Case
 from exactprice.rational import ZERO
 
+_QUARTER = mpq(1, 4)
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -27,7 +29,7 @@ class Shape:
     barred: tuple[bool, ...] = (False, False, False, True)
     sharing: tuple[bool, ...] = (False, True)
     """Whether nodes may share successors."""
-    edge: mpq = mpq(1, 4)
+    edge: mpq = _QUARTER
     """The least weight on each end of the successors' range. Small values are near arbitrage."""
 
 

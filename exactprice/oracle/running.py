@@ -1,0 +1,99 @@
+"""A run of the oracle: put every case to the program, then explain the plainest failure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from exactprice.errors import InputError
+from exactprice.oracle.judging import Deviation, Outcome, judge
+from exactprice.oracle.program import NoAnswerError, Program
+from exactprice.oracle.shrinking import complexity, shrink
+from exactprice.oracle.support import Support
+from exactprice.oracle.trial import Request, Trial, exactly
+from exactprice.pricing.prices import Price
+from exactprice.progress import tracked
+from exactprice.rational import Number
+from exactprice.verify.mistakes import matching_mistakes
+
+_MOST_HANGS, _MOST_HANGS_IN_A_ROW = 10, 3
+_WITNESSES = 12
+
+
+@dataclass(frozen=True)
+class Run:
+    outcomes: Sequence[Outcome]
+    not_run: int
+    """Cases that were given up on, after too many hangs."""
+    smallest: Outcome | None
+    mistakes: Sequence[str]
+
+    @property
+    def failures(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.failure]
+
+
+def run(program: Program, trials: Sequence[Trial], support: Support, tolerance: Number) -> Run:
+    def attempt(trial: Trial) -> Outcome:
+        try:
+            return judge(trial, program.ask(trial.request), support.sides, tolerance)
+        except NoAnswerError as error:
+            return Outcome(trial, error.kind, str(error))
+
+    outcomes: list[Outcome] = []
+    with tracked(len(trials), "judging", " cases") as advance:
+        for trial in trials:
+            outcomes.append(attempt(trial))
+            advance(1)
+            hangs = [outcome.failure == "hang" for outcome in outcomes]
+            if (
+                sum(hangs) >= _MOST_HANGS
+                or sum(hangs[-_MOST_HANGS_IN_A_ROW:]) == _MOST_HANGS_IN_A_ROW
+            ):
+                break
+    not_run = len(trials) - len(outcomes)
+    # A wrong price explains the most, and a hang is too slow to shrink.
+    failures = sorted(
+        (outcome for outcome in outcomes if outcome.failure),
+        key=lambda o: (
+            o.failure != "wrong price",
+            o.failure == "hang",
+            complexity(o.trial.request),
+        ),
+    )
+    if not failures:
+        return Run(outcomes, not_run, None, [])
+    smallest = failures[0]
+
+    def still_fails(request: Request) -> bool:
+        nonlocal smallest
+        trial = Trial.from_request(request, "shrunk")
+        try:
+            _ = trial.case.market
+        except InputError:
+            return False
+        if support.allows(request) and (outcome := attempt(trial)).failure == smallest.failure:
+            smallest = outcome
+            return True
+        return False
+
+    if smallest.failure != "hang":
+        shrink(smallest.trial.request, still_fails)
+    return Run(outcomes, not_run, smallest, _common_mistakes([smallest, *failures[:_WITNESSES]]))
+
+
+def _common_mistakes(failures: Sequence[Outcome]) -> list[str]:
+    """Tiny cases match many mistakes by chance, so a mistake must match every witness."""
+    common: list[str] | None = None
+    for outcome in failures:
+        for deviation in outcome.deviations:
+            if deviation.absolute > deviation.allowed and common != []:
+                found = matching_mistakes(
+                    outcome.trial.case, deviation.side, partial(_gives, deviation)
+                )
+                common = found if common is None else [name for name in common if name in found]
+    return common or []
+
+
+def _gives(deviation: Deviation, price: Price) -> bool:
+    got = exactly(deviation.got)
+    return price.lower <= got + deviation.allowed and price.upper >= got - deviation.allowed

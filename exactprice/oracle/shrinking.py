@@ -1,0 +1,152 @@
+"""Making a failing request as small and plain as it can be while it still fails."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from exactprice.oracle.trial import Request
+
+_Nodes = dict[str, dict[str, Any]]
+_MOST_ATTEMPTS = 3_000
+_AMOUNTS = ("bid", "ask", "cash")
+_PLAIN_LATTICE: dict[str, list[Any]] = {
+    "kind": ["binomial"],
+    "exercise": ["american"],
+    "cost": [0.0, 0.125, 0.03125],
+    "dividend_yield": [0.0, 0.125],
+    "rate": [0.0, 0.25, 0.125, 0.0625],
+    "maturity": [1.0, 0.5],
+    "volatility": [0.5, 0.25],
+    "strike": [100.0],
+}
+
+
+def shrink(request: Request, still_fails: Callable[[Request], bool]) -> Request:
+    """Takes any simpler request that still fails, until there is none."""
+    tried: set[str] = set()
+    while True:
+        for candidate in _simpler(request):
+            if len(tried) >= _MOST_ATTEMPTS:
+                return request
+            if complexity(candidate) < complexity(request) and repr(candidate) not in tried:
+                tried.add(repr(candidate))
+                if still_fails(candidate):
+                    request = candidate
+                    break
+        else:
+            return request
+
+
+def complexity(request: Request) -> tuple[int, ...]:
+    if lattice := request.get("lattice"):
+        plain = (
+            choices.index(lattice[key]) if lattice[key] in choices else 9
+            for key, choices in _PLAIN_LATTICE.items()
+        )
+        return lattice["steps"], sum(plain), lattice["spot"] != 100
+    nodes = request["nodes"]
+    links = sum(len(node["next"]) for node in nodes)
+    features = sum(
+        (node["bid"] != node["ask"]) + bool(node["shares"]) + (not node["exercise"])
+        for node in nodes
+    )
+    sizes = sum(_size(node[key]) for node in nodes for key in (*_AMOUNTS, "shares"))
+    return len(nodes), links, features, sizes, sum(len(node["name"]) for node in nodes)
+
+
+def _size(number: float) -> int:
+    top, bottom = float(number).as_integer_ratio()
+    return abs(top) + 10 * (bottom - 1) + (top < 0)
+
+
+def _simpler(request: Request) -> Iterator[Request]:
+    if lattice := request.get("lattice"):
+        changes: list[dict[str, Any]] = [{"steps": steps} for steps in range(1, lattice["steps"])]
+        changes += [{key: value} for key, values in _PLAIN_LATTICE.items() for value in values]
+        changes.append({"spot": 100.0, "strike": 100.0})
+        yield from ({"lattice": lattice | change} for change in changes)
+        return
+    nodes = {node["name"]: node for node in request["nodes"]}
+    root = request["nodes"][0]["name"]
+    yield from (_reachable(nodes, name) for name in reversed(nodes) if nodes[name]["next"])
+    for changed in (*_smaller_shapes(nodes, root), *_plainer_numbers(nodes)):
+        yield _reachable(
+            {**nodes, **{name: nodes[name] | change for name, change in changed.items()}}, root
+        )
+    names = {name: "root" if name == root else _letters(i) for i, name in enumerate(nodes, -1)}
+    yield {
+        "nodes": [
+            n | {"name": names[n["name"]], "next": [names[s] for s in n["next"]]}
+            for n in nodes.values()
+        ]
+    }
+
+
+def _smaller_shapes(nodes: _Nodes, root: str) -> Iterator[_Nodes]:
+    layer = [root]
+    while nodes[layer[0]]["next"]:
+        if layer != [root]:  # end the tree here
+            yield {name: {"next": []} for name in layer}
+            yield {name: {"next": [], "exercise": True} for name in layer}
+        yield {
+            name: {"next": _following(nodes, nodes[name]["next"])} for name in layer
+        }  # skip a step
+        layer = _following(nodes, layer)
+    for name, node in nodes.items():
+        for dropped in node["next"] if len(node["next"]) > 1 else ():
+            rest = [other for other in node["next"] if other != dropped]
+            yield {name: {"next": rest}}
+            if (
+                len(rest) == 1 and not nodes[dropped]["next"]
+            ):  # one leaf must repeat its parent's quotes
+                yield {name: {"next": rest}, rest[0]: {"bid": node["bid"], "ask": node["ask"]}}
+
+
+def _plainer_numbers(nodes: _Nodes) -> Iterator[_Nodes]:
+    scale = 2.0 ** (4 - math.frexp(next(iter(nodes.values()))["ask"])[1])
+    everywhere: list[Callable[[float], float]] = [
+        lambda x: x * scale,
+        _whole,
+        lambda x: 2 * x,
+        lambda x: _whole(x / 2),
+    ]
+    for change in everywhere:
+        yield {name: {key: change(node[key]) for key in _AMOUNTS} for name, node in nodes.items()}
+    for name, node in nodes.items():
+        middle = _whole((node["bid"] + node["ask"]) / 2)
+        yield {name: {"cash": 0.0, "shares": 0.0, "exercise": True}}
+        yield {name: {"cash": _whole(node["cash"] + node["shares"] * middle), "shares": 0.0}}
+        yield from (
+            {name: {"bid": price, "ask": price}} for price in (node["bid"], node["ask"], middle)
+        )
+        for key in (*_AMOUNTS, "shares"):
+            x = node[key]
+            for plainer in (
+                0.0,
+                _whole(x / 2),
+                _whole(x),
+                _whole(x) - math.copysign(1, x),
+                _whole(x) + 1,
+            ):
+                is_one_price = key in ("bid", "ask") and node["bid"] == node["ask"]
+                yield {name: dict.fromkeys(["bid", "ask"] if is_one_price else [key], plainer)}
+
+
+def _whole(x: float) -> float:
+    return float(round(x))
+
+
+def _letters(index: int) -> str:
+    return chr(ord("a") + index) if index < 26 else f"n{index}"
+
+
+def _following(nodes: Mapping[str, Any], names: list[str]) -> list[str]:
+    return list(dict.fromkeys(successor for name in names for successor in nodes[name]["next"]))
+
+
+def _reachable(nodes: _Nodes, root: str) -> Request:
+    order, layer = [], [root]
+    while layer:
+        order += layer
+        layer = _following(nodes, layer)
+    return {"nodes": [nodes[name] for name in dict.fromkeys(order)]}

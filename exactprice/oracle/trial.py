@@ -1,0 +1,126 @@
+"""One question for a program, in doubles, and its answer for exactly those doubles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from gmpy2 import mpq
+
+from exactprice.api import price_side
+from exactprice.casefile import Case, CaseLike, load
+from exactprice.market import Tree
+from exactprice.pricing.induction import SIDES, Side
+from exactprice.pricing.prices import Method, Price
+from exactprice.rational import rational
+from exactprice.reals import nearby
+
+Request: TypeAlias = dict[str, Any]
+"""A line of the protocol, with `nodes` or with `lattice`."""
+
+_DIGITS = 20
+_NODE_NUMBERS = ("bid", "ask", "cash", "shares")
+
+
+class Trial:
+    """Give `request` to the program. `expected` is the price of the very numbers in it."""
+
+    def __init__(
+        self, id: str, make: Callable[[], Request], known: Mapping[Side, Price] | None = None
+    ) -> None:
+        self.id, self._make, self._known = id, make, dict(known or {})
+        self.sides: tuple[Side, ...] = SIDES
+        """The prices that the program is asked for."""
+
+    @staticmethod
+    def from_case(case: CaseLike, id: str = "case") -> Trial:
+        """The case node by node, with every number rounded to a double."""
+        return Trial.from_request(nodes_request(load(case).tree), id)
+
+    @staticmethod
+    def from_request(request: Request, id: str = "case") -> Trial:
+        return Trial(id, lambda: request)
+
+    def __repr__(self) -> str:
+        return f"Trial.from_request({self.request!r})"
+
+    @property
+    def request(self) -> Request:
+        """A fresh copy, which the program may change as it likes."""
+        if "lattice" in self._body:
+            return {"id": self.id, "lattice": dict(self._body["lattice"])}
+        nodes = [{**node, "next": list(node["next"])} for node in self._body["nodes"]]
+        return {"id": self.id, "nodes": nodes}
+
+    @cached_property
+    def _body(self) -> Request:
+        return self._make()
+
+    @cached_property
+    def case(self) -> Case:
+        if "lattice" in self._body:
+            return Case(_lattice_tables(self._body["lattice"]))
+        return Case(nodes={node["name"]: _node_table(node) for node in self._body["nodes"]})
+
+    def expected(self, side: Side) -> Price:
+        if side not in self._known:
+            lattice = self._body.get("lattice")
+            if lattice and side == "bid" and lattice["kind"] == "binomial" and not lattice["cost"]:
+                return self.expected("ask")  # the market is complete
+            method: Method = "enclose" if lattice else "auto"
+            self._known[side] = price_side(self.case, side, digits=_DIGITS, method=method)
+        return self._known[side]
+
+    @cached_property
+    def scale(self) -> mpq:
+        """The size of the amounts in the case, against which errors are measured."""
+        if lattice := self._body.get("lattice"):
+            return exactly(max(lattice["spot"], lattice["strike"]))
+        nodes = self._body["nodes"]
+        payoffs = (abs(node["cash"]) + abs(node["shares"]) * node["ask"] for node in nodes)
+        return exactly(max(nodes[0]["ask"], *payoffs))
+
+
+def exactly(double: float) -> mpq:
+    """The value that a double has, as opposed to the decimal that it prints as."""
+    return rational(Fraction(double))
+
+
+def as_double(value: mpq) -> float:
+    close = nearby(value, 30)
+    return int(close.numerator) / int(close.denominator)
+
+
+def nodes_request(tree: Tree) -> Request:
+    nodes = []
+    for node in tree:
+        numbers = map(as_double, (node.bid, node.ask, *(node.payoff or (mpq(0), mpq(0)))))
+        rest = {"exercise": node.payoff is not None, "next": list(node.successors)}
+        nodes.append({"name": node.name, **dict(zip(_NODE_NUMBERS, numbers, strict=True)), **rest})
+    return {"nodes": nodes}
+
+
+def _node_table(node: Mapping[str, Any]) -> dict[str, Any]:
+    table: dict[str, Any] = {key: exactly(node[key]) for key in _NODE_NUMBERS if node[key]}
+    table |= {} if node["exercise"] else {"exercise": False}
+    return table | ({"next": node["next"]} if node["next"] else {})
+
+
+def _lattice_tables(lattice: Mapping[str, Any]) -> dict[str, Any]:
+    model = {key: lattice[key] for key in ("kind", "steps", "cost_at_start")}
+    model |= {key: exactly(lattice[key]) for key in ("spot", "volatility", "maturity", "cost")}
+    model["continuous_rate"] = exactly(lattice["rate"])
+    if lattice["dividend_yield"]:
+        model["dividend_yield"] = exactly(lattice["dividend_yield"])
+    strike = exactly(lattice["strike"])
+    if lattice["payoff"] == "bull spread":
+        option = {"cash": f"max(S - {strike}, 0) - max(S - {exactly(lattice['upper_strike'])}, 0)"}
+    else:
+        option = {
+            "payoff": lattice["payoff"],
+            "strike": str(strike),
+            "settlement": lattice["settlement"],
+        }
+    return {"model": model, "option": {**option, "exercise": lattice["exercise"]}}

@@ -1,0 +1,77 @@
+"""Judging the functions and hedges that a program may return with its prices."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactprice.api import solve
+from exactprice.functions import PiecewiseLinear
+from exactprice.market import Node, Tree
+from exactprice.oracle.trial import Trial, exactly
+from exactprice.pricing.induction import Side
+from exactprice.rational import Infinity, brief, significant
+from exactprice.verify import definitions
+
+
+def first_divergence(trial: Trial, working: Mapping[str, Any], side: Side, allowed: mpq) -> str:
+    """The first function of the backward induction that is off, or else a flaw in the hedge."""
+    if "nodes" not in trial.request:
+        return ""
+    solution = solve(trial.case)
+    party, truth = ("seller", solution.seller) if side == "ask" else ("buyer", solution.buyer)
+    for node in (node for layer in solution.tree.backwards() for node in layer):
+        for letter in "uwvz":
+            given = working.get(letter, {}).get(node.name)
+            right = getattr(truth[node.name], letter)
+            if given is not None and (gap := _gap(given, right, node, allowed, trial.scale)):
+                return f"the {party}'s {letter} first diverges at node {node.name}: {gap}"
+    if "hedge" in working:
+        price = getattr(solution, side)
+        if flaw := _flaw(solution.tree, working["hedge"], side, price, allowed, trial.scale):
+            return f"the {party}'s hedge {flaw}"
+    return ""
+
+
+def _gap(given: Any, truth: PiecewiseLinear, node: Node, allowed: mpq, scale: mpq) -> str:
+    """Agreement at all knots and in the end slopes bounds the error at every holding."""
+    expected = f"it should be {truth.written(brief)}"
+    if isinstance(given, str) or truth.infinity:
+        return "" if given == str(truth) else expected
+    points = dict(sorted((exactly(y), exactly(value)) for y, value in given["points"]))
+    f = PiecewiseLinear.through(points.items(), *map(exactly, given["slopes"]))
+    per_share = allowed * node.ask / scale
+    for y in sorted({*points, *truth.breakpoints}, key=abs):
+        if abs(f.at(y) - truth.at(y)) > allowed + per_share * abs(y):
+            return f"at y = {significant(y)} it is {significant(f.at(y))}, but {expected}"
+    if any(abs(f.lines[end].slope - truth.lines[end].slope) > per_share for end in (0, -1)):
+        return f"an end slope is off, and {expected}"
+    return ""
+
+
+def _flaw(
+    tree: Tree,
+    entries: Sequence[Mapping[str, Any]],
+    side: Side,
+    price: mpq,
+    allowed: mpq,
+    scale: mpq,
+) -> str:
+    hedge = {tuple(at["path"]): (exactly(at["cash"]), exactly(at["shares"])) for at in entries}
+    if side == "ask":
+        violations = definitions.seller_superhedges(tree, hedge)
+    else:
+        stop = {tuple(at["path"]): bool(at.get("stop")) for at in entries}
+        timing = definitions.stopping_time(tree, stop)
+        if timing:
+            return f"fails {timing[0]}"
+        violations = definitions.buyer_superhedges(tree, hedge, stop)
+    # Rounding errors grow with the size of the positions.
+    allowed *= max(mpq(1), *(abs(cash) / scale for cash, _ in hedge.values()))
+    for violation in violations:
+        if violation.amount is Infinity.PLUS or violation.amount > allowed:
+            return f"fails {violation}"
+    cost = definitions.setup_cost(tree, hedge) * (1 if side == "ask" else -1)
+    if abs(cost - price) > allowed:
+        return f"is not optimal: it starts from {significant(cost)}, not {significant(price)}"
+    return ""
