@@ -34,6 +34,17 @@ def located(place: str) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def noted(notes: Iterable[str]) -> Iterator[None]:
+    """Add doubts about the input to any refusal of it, since they may well explain it."""
+    try:
+        yield
+    except InputError as error:
+        unsaid = "".join(f"\nnote: {note}" for note in notes if note not in str(error))
+        error.args = (f"{error}{unsaid}", *error.args[1:])
+        raise
+
+
 def quoted(value: object, width: int = 60) -> str:
     """Someone's text as it goes into a message: in quotes, on one line, and not too long."""
     text = str(value)

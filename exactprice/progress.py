@@ -15,5 +15,5 @@ def tracked(
         return
     from tqdm import tqdm
 
-    with tqdm(total=total, desc=description, unit=unit, leave=False, delay=0.5) as bar:
+    with tqdm(total=total, desc=description, unit=unit, leave=False, delay=0.5, miniters=0) as bar:
         yield bar.update

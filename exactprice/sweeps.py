@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import FIRST_EXCEPTION, Executor, wait
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -13,6 +13,8 @@ from exactprice.errors import InputError, located, quoted
 from exactprice.pricing.induction import SIDES, Side
 from exactprice.pricing.prices import DEFAULT_DIGITS, Method, Price, Request, price_market
 from exactprice.progress import tracked
+
+_REDRAW_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -62,23 +64,26 @@ def price_all(
 ) -> list[Price]:
     """The price for each job, in order."""
     sizes = [case.market.size for case, _ in jobs]
-    prices: dict[int, Price] = {}
     with tracked(sum(sizes), "pricing", " nodes", progress) as advance:
         if executor is None:
-            for index, job in enumerate(jobs):
-                prices[index] = _price(*job, request)
-                advance(sizes[index])
-        else:
-            longest_first = sorted(range(len(jobs)), key=lambda index: -sizes[index])
-            futures = {executor.submit(_price, *jobs[i], request): i for i in longest_first}
-            try:
-                for future in as_completed(futures) if progress else futures:
-                    prices[futures[future]] = future.result()
-                    advance(sizes[futures[future]])
-            finally:
-                for future in futures:
-                    future.cancel()
-    return [prices[index] for index in range(len(jobs))]
+            prices = []
+            for job, size in zip(jobs, sizes, strict=True):
+                prices.append(_price(*job, request._replace(progress=progress)))
+                advance(size)
+            return prices
+        longest_first = sorted(range(len(jobs)), key=lambda index: -sizes[index])
+        futures = {executor.submit(_price, *jobs[i], request): i for i in longest_first}
+        waiting = set(futures)
+        try:
+            while waiting:
+                done, waiting = wait(waiting, _REDRAW_SECONDS, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+                advance(sum(sizes[futures[future]] for future in done))
+        finally:
+            for future in waiting:
+                future.cancel()
+    return [future.result() for future in sorted(futures, key=futures.__getitem__)]
 
 
 def _price(case: Case, side: Side, request: Request) -> Price:

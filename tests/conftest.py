@@ -1,3 +1,5 @@
+import os
+import shutil
 from typing import NamedTuple
 
 import pytest
@@ -30,3 +32,17 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def program():
+    """Finds a program. If it is missing the test is skipped, except in CI, where it fails."""
+
+    def find(*names):
+        found = next(filter(None, map(shutil.which, names)), None)
+        if not found:
+            stop = pytest.fail if os.environ.get("EXACTPRICE_NO_SKIPS") else pytest.skip
+            stop(f"{names[0]} is not installed")
+        return found
+
+    return find

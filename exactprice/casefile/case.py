@@ -19,7 +19,7 @@ from exactprice.casefile.nodes import read_nodes
 from exactprice.casefile.option import VARIABLES, read_option
 from exactprice.casefile.section import Section, as_table, read_number
 from exactprice.display import Displayed
-from exactprice.errors import InputError, located, quoted, suggestion
+from exactprice.errors import InputError, located, noted, quoted, suggestion
 from exactprice.market import Lattice, Market, Site, Tree
 from exactprice.market.arbitrage import require_no_arbitrage
 from exactprice.market.lattice import LatticeMarket
@@ -114,14 +114,9 @@ class Case(Displayed):
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
-        """Name this case in any error inside, and add its notes, which may well explain it."""
-        try:
-            with located(self.source):
-                yield
-        except InputError as error:
-            unsaid = "".join(f"\nnote: {note}" for note in self.notes if note not in str(error))
-            error.args = (f"{error}{unsaid}", *error.args[1:])
-            raise
+        """Name this case, and add its notes, in any error raised inside."""
+        with noted(self.notes), located(self.source):
+            yield
 
 
 CaseLike: TypeAlias = Case | Mapping[str, Any] | str | os.PathLike[str]
@@ -141,7 +136,8 @@ def load(
     notes: list[str] = []
     with located(source):
         document = with_settings(read_document(_find(source), notes, encoding), settings or {})
-    loaded = Case(document, source)
+    with noted(notes):
+        loaded = Case(document, source)
     loaded.notes[:0] = notes
     return loaded
 

@@ -75,6 +75,7 @@ def read_cell(cell: str, mark: str | None) -> str:
 def _bare(cell: str) -> str:
     """Without a currency sign, or the marks that keep a spreadsheet from changing text."""
     text = re.sub(r"^'|^=", "", re.sub(r'^="(.*)"$', r"\1", plain(cell)))
+    text = re.sub(r"^([\d.,' ]+%?)-$", r"-\1", text)  # some ledgers put the minus last
     return re.sub(rf"^([-+(]?) ?{_CURRENCY} ?| ?{_CURRENCY}$", r"\1", text)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from exactprice import limits
 from exactprice.casefile.text import read_text
 from exactprice.casefile.toml_errors import explain
-from exactprice.errors import InputError, LimitError, quoted
+from exactprice.errors import InputError, LimitError, noted, quoted
 from exactprice.rational import too_large
 
 _LONG_DOTTED_KEY = re.compile(rf"^[ \t\[]*(?:[\w\"'-]+ ?\. ?){{{limits.NESTING}}}", re.MULTILINE)
@@ -20,7 +20,11 @@ _LONG_INTEGER = re.compile(r"(?<=[=\[, ])([-+]?[0-9]{4000,})(?=\s*[,\]}#\n]|\s*$
 
 def read_document(path: Path, notes: list[str], encoding: str | None = None) -> dict[str, Any]:
     """TOML, JSON or a table of nodes: by the file's ending, or else by how it looks."""
-    text, ending = read_text(path, notes, encoding), path.suffix.lower()
+    with noted(notes):
+        return _read(read_text(path, notes, encoding), path.suffix.lower())
+
+
+def _read(text: str, ending: str) -> dict[str, Any]:
     if not text.strip():
         raise InputError("the file is empty")
     if ending not in (".toml", ".json", ".csv", ".tsv"):
@@ -50,6 +54,8 @@ def _read_toml(text: str) -> Any:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
+        if "\u00a0" in text:  # pasted text often has no-break spaces, which TOML does not allow
+            return _read_toml(text.replace("\u00a0", " "))
         raise InputError(explain(str(error), text)) from None
     except ValueError:
         raise too_large() from None

@@ -14,6 +14,7 @@ Row: TypeAlias = tuple[int, list[str]]
 """A line number and the cells on it."""
 
 _COLUMNS = ("node", *NODE_KEYS)
+_IGNORED = ("note", "notes", "comment", "comments", "remark", "remarks")
 _NOT_NUMBERS = ("node", "exercise", "next")
 
 
@@ -26,6 +27,7 @@ def read_table(text: str) -> dict[str, Any]:
         for line, cells in rows[start + 1 :]
         if [_column_name(cell) for cell in cells] != columns
     ]
+    records = [(line, record) for line, record in records if record]
     numbers = [cell for _, row in records for key, cell in row.items() if key not in _NOT_NUMBERS]
     mark = decimal_mark(numbers, delimiter)
     names = {row["node"] for _, row in records}
@@ -82,7 +84,7 @@ def _columns(header: Row) -> list[str]:
     line, cells = header
     columns = [_column_name(cell) for cell in cells]
     for name in filter(None, columns):
-        if name not in _COLUMNS:
+        if name not in (*_COLUMNS, *_IGNORED):
             raise InputError(
                 f"line {line}: unknown column {quoted(name)}. {suggestion(name, _COLUMNS)}"
             )
@@ -99,9 +101,9 @@ def _record(line: int, cells: list[str], columns: list[str]) -> dict[str, str]:
                 f"line {line}: the cell {quoted(cell)} is under no heading. If a comma split a "
                 "number or a list of nodes, put it in double quotes"
             )
-        if cell:
+        if cell and columns[index] not in _IGNORED:
             record[columns[index]] = cell
-    if "node" not in record:
+    if record and "node" not in record:
         raise InputError(f"line {line}: the node has no name")
     return record
 

@@ -31,7 +31,9 @@ def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
     text = _decode(data, notes, encoding)
     if "\0" in text:
         raise InputError("this is not a text file")
-    return re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = re.sub("\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    fenced = re.fullmatch(r"\s*```\w*(\n.*\n)```\s*", text, re.DOTALL)  # as copied from a web page
+    return fenced[1] if fenced else text
 
 
 def _decode(data: bytes, notes: list[str], encoding: str | None) -> str:
@@ -48,8 +50,13 @@ def _decode(data: bytes, notes: list[str], encoding: str | None) -> str:
         "the file is not UTF-8, and was read in the Western Windows code page. If names look "
         "wrong, save it as UTF-8 or name its code page, as in --encoding cp1251."
     )
-    # The five bytes that this code page leaves undefined are kept distinct, not replaced.
-    return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in data)
+    # Only the bytes that are not UTF-8, so that one stray byte does not spoil the rest.
+    return re.sub("[\udc80-\udcff]", _western, data.decode("utf-8", "surrogateescape"))
+
+
+def _western(escaped: re.Match[str]) -> str:
+    byte = ord(escaped[0]) - 0xDC00
+    return bytes([byte]).decode("cp1252", "ignore") or chr(byte)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

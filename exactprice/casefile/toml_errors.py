@@ -3,7 +3,7 @@
 import re
 import tomllib
 
-_CURLY_QUOTES = str.maketrans("“”„‘’\u00a0", '"""\'\' ')
+_CURLY_QUOTES = str.maketrans("“”„‘’", '"""' + "''")
 _ASSIGNMENT = re.compile(r"((?:^|[{,])\s*[\w.\"'-]+\s*=\s*)(.*?)(?=\s*(?:,\s*[\w-]+\s*=|}|#|$))")
 
 

@@ -2,7 +2,7 @@
 
 >>> result = local_formula("textbook-formula", ["u", "d", "r", "K"])
 >>> result.ask
-(K - 4*u)*(d - r - 1)/((-d + u)*(r + 1))
+(-K + 4*u)*(-d + r + 1)/((-d + u)*(r + 1))
 """
 
 from __future__ import annotations

@@ -18,6 +18,7 @@ HOW_TO_GET_FIGURES = (
     "Figures need matplotlib: install the extra `plot`, or `pip install matplotlib`."
 )
 _MOST_LABELS = 6
+_ROOM = mpq(2, 5)
 
 
 def can_draw() -> bool:
@@ -39,10 +40,15 @@ def new_axes() -> Axes:
     return pyplot.subplots()[1]
 
 
-def window(knots: Sequence[mpq]) -> tuple[mpq, mpq]:
+def short(value: mpq, width: int = 6) -> str:
+    """A number for a label."""
+    return brief(value, width, 4).replace("~", "≈").replace("-", "−")
+
+
+def window(knots: Sequence[mpq], room: mpq = _ROOM) -> tuple[mpq, mpq]:
     """An interval that shows all the knots, with room on both sides."""
     low, high = min(knots, default=ZERO), max(knots, default=ZERO)
-    margin = (high - low) * 2 / 5 if high > low else mpq(1)
+    margin = (high - low) * room if high > low else mpq(1)
     return low - margin, high + margin
 
 
@@ -63,22 +69,37 @@ def draw(
     line = [place(point) for point in outline]
     marker = {"marker": "o", "markersize": 5} if len(line) == 1 else {}
     axes.plot(*zip(*line, strict=True), **{"color": "black", **marker, **style})
+    labelled: list[tuple[float, bool, int]] = []
     for corner in corners:
-        x, y = place(corner)
+        index = outline.index(corner)
+        before, (x, y), after = (
+            line[max(index - 1, 0)],
+            line[index],
+            line[min(index + 1, len(line) - 1)],
+        )
         axes.plot([x], [y], "o", color="black", markersize=3)
         if len(corners) <= _MOST_LABELS:
-            # The label goes on the outside of the bend, where the line is not.
-            index = outline.index(corner)
-            before, after = line[max(index - 1, 0)], line[min(index + 1, len(line) - 1)]
+            # A label goes on the outside of the bend, in the first row that its neighbours leave.
             is_above = (y - before[1]) * (after[0] - x) >= (after[1] - y) * (x - before[0])
-            axes.annotate(
-                f"({brief(corner[0], 9, 4)}, {brief(corner[1], 9, 4)})",
-                (x, y),
-                xytext=(0, 6 if is_above else -6),
-                textcoords="offset points",
-                ha="center",
-                va="bottom" if is_above else "top",
-                fontsize=7.5,
-                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5},
-            )
-    axes.margins(0.18, 0.22)
+            text = f"({short(corner[0], 9)}, {short(corner[1], 9)})"
+            reach = (line[-1][0] - line[0][0]) * len(text) / 30
+            taken = {row for at, side, row in labelled if side == is_above and x - at < reach}
+            row = min(set(range(_MOST_LABELS)) - taken)
+            labelled.append((x, is_above, row))
+            _label(axes, text, (x, y), (6 + 11 * row) * (1 if is_above else -1))
+    axes.margins(0.18, 0.3)
+
+
+def _label(axes: Axes, text: str, point: tuple[float, float], lift: int) -> None:
+    axes.annotate(
+        text,
+        point,
+        xytext=(0, lift),
+        textcoords="offset points",
+        ha="center",
+        va="bottom" if lift > 0 else "top",
+        fontsize=7.5,
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 0.5},
+        arrowprops={"arrowstyle": "-", "color": "0.5", "linewidth": 0.5, "shrinkA": 0},
+        zorder=9 - abs(lift) / 100,
+    )

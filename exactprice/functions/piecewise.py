@@ -96,6 +96,8 @@ class PiecewiseLinear(Displayed):
         if bid > ask:
             raise InputError(f"the bid {bid} is above the ask {ask}")
         after_selling = self._cap_slope(-bid)
+        if all(line.slope >= -ask for line in after_selling.lines):
+            return after_selling
         return after_selling._mirrored()._cap_slope(ask)._mirrored()
 
     def _cap_slope(self, limit: mpq) -> PiecewiseLinear:
@@ -174,7 +176,7 @@ PLUS_INFINITY = PiecewiseLinear((), (), Infinity.PLUS)
 
 def maximum(*functions: PiecewiseLinear) -> PiecewiseLinear:
     """The pointwise maximum; −∞ if there are no functions."""
-    return reduce(_larger, functions, MINUS_INFINITY)
+    return reduce(_larger, functions) if functions else MINUS_INFINITY
 
 
 def minimum(*functions: PiecewiseLinear) -> PiecewiseLinear:

@@ -141,9 +141,10 @@ def label(tree: Tree, path: Path) -> str:
     """The shortest usual way to write a path, which `find_path` reads back."""
     if tree.moves and len(path) > 1:
         forks = [(tree[a].successors, b) for a, b in pairwise(path)]
-        return "".join(
-            tree.moves[names.index(name)] if len(names) > 1 else "+" for names, name in forks
+        moves = "".join(
+            tree.moves[names.index(name)] if names[1:] else "+" for names, name in forks
         )
+        return re.sub(r"(.)\1{5,}", lambda run: f"{run[1]}{len(run[0])}", moves)
     if all(len(tree.parents[name]) <= 1 for name in path):
         return path[-1]
     return "/".join(path[1:])

@@ -28,8 +28,8 @@ class StandIn:
 
     def __str__(self) -> str:
         return (
-            "Stand-in: the stated model is irrational, so this is exact for a nearby rational "
-            f"tree, which keeps the irrational inputs to about {self.digits} digits."
+            "The model is irrational, so the working is for a stand-in: a nearby rational tree "
+            f"that keeps its inputs to about {self.digits} digits."
         )
 
 

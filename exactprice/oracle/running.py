@@ -1,8 +1,8 @@
 """A run of the oracle: put every case to the program, then explain the plainest failure."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 from exactprice.errors import InputError
 from exactprice.oracle.judging import Deviation, Outcome, judge
@@ -13,7 +13,7 @@ from exactprice.oracle.trial import Request, Trial, exactly
 from exactprice.pricing.prices import Price
 from exactprice.progress import tracked
 from exactprice.rational import Number
-from exactprice.verify.mistakes import matching_mistakes
+from exactprice.verify.mistakes import mistaken_prices
 
 _MOST_HANGS, _MOST_HANGS_IN_A_ROW = 10, 3
 _WITNESSES = 12
@@ -82,16 +82,20 @@ def run(program: Program, trials: Sequence[Trial], support: Support, tolerance: 
 
 
 def _common_mistakes(failures: Sequence[Outcome]) -> list[str]:
-    """Tiny cases match many mistakes by chance, so a mistake must match every witness."""
-    common: list[str] | None = None
-    for outcome in failures:
-        for deviation in outcome.deviations:
-            if deviation.absolute > deviation.allowed and common != []:
-                found = matching_mistakes(
-                    outcome.trial.case, deviation.side, partial(_gives, deviation)
-                )
-                common = found if common is None else [name for name in common if name in found]
-    return common or []
+    """Tiny cases match many mistakes by chance, so a mistake must fit every wrong price it can."""
+    matched: Counter[str] = Counter()
+    possible: set[str] | None = None
+    wrong = [(o.trial.case, d) for o in failures for d in o.deviations if d.absolute > d.allowed]
+    for case, deviation in wrong:
+        prices = mistaken_prices(case, deviation.side)
+        fitting = {name for name, price in prices.items() if not price or _gives(deviation, price)}
+        matched.update(name for name in prices if prices[name] and name in fitting)
+        possible = fitting if possible is None else possible & fitting
+        if not possible:
+            return []
+    return [
+        name for name in matched if name in (possible or ()) and 4 * matched[name] >= len(wrong)
+    ]
 
 
 def _gives(deviation: Deviation, price: Price) -> bool:

@@ -27,6 +27,7 @@ from exactprice.functions import (
     MINUS_INFINITY,
     PLUS_INFINITY,
     Concave,
+    Line,
     PiecewiseLinear,
     concave_cap,
     maximum,
@@ -68,7 +69,10 @@ class Algorithm(Generic[F]):
 
 def _delivery(node: Node, cash: mpq, shares: mpq) -> PiecewiseLinear:
     """The cash that, with y shares, is just enough to hand over this portfolio."""
-    return PiecewiseLinear.through([(shares, cash)], -node.ask, -node.bid)
+    buying, selling = (Line.through(shares, cash, -quote) for quote in (node.ask, node.bid))
+    if node.bid == node.ask:
+        return PiecewiseLinear((selling,), ())
+    return PiecewiseLinear((buying, selling), (shares,))
 
 
 def _seller_exercise(node: Node) -> PiecewiseLinear:

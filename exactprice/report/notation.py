@@ -13,8 +13,8 @@ from exactprice.functions import Concave, Line, PiecewiseLinear
 from exactprice.market import Node
 from exactprice.rational import Extended, Infinity, brief
 
-NUMBER_WIDTH = 15
-"""Fractions with more characters are shown rounded, and marked with a tilde."""
+NUMBER_WIDTH = 12
+"""Fractions with more characters are shown rounded, and marked: ~ in text, and a star in print."""
 
 _GREEK = {"alpha": "α", "beta": "β", "chi": "χ", "lambda": "λ", "tau": "τ", "xi": "ξ", "zeta": "ζ"}
 _OPERATORS = {  # text: LaTeX, MathML
@@ -165,11 +165,15 @@ def _number(value: Extended | int) -> list[Atom]:
         sign = "+" if value is Infinity.PLUS else "-"
         return [_token(sign, sign), Atom("inf", r"\infty ", "<mi>∞</mi>")]
     text = brief(mpq(value) if isinstance(value, int) else value, NUMBER_WIDTH)
-    atoms = [Atom("~", r"{\sim}", "<mtext>~</mtext>")] if text.startswith("~") else []
-    atoms += [_token("-", "-")] if text.lstrip("~").startswith("-") else []
     size = text.lstrip("~-")
+    atoms = [Atom("~", "", "")] * text.startswith("~") + [_token("-", "-")] * (value < 0)
+    latex, mathml = rf"\text{{{size}}}" if "e" in size else size, f"<mn>{size}</mn>"
     if "/" in size:
         top, bottom = size.split("/")
-        mathml = f"<mfrac><mn>{top}</mn><mn>{bottom}</mn></mfrac>"
-        return [*atoms, Atom(size, rf"\tfrac{{{top}}}{{{bottom}}}", mathml)]
-    return [*atoms, Atom(size, rf"\text{{{size}}}" if "e" in size else size, f"<mn>{size}</mn>")]
+        latex, mathml = (
+            rf"\tfrac{{{top}}}{{{bottom}}}",
+            f"<mfrac><mn>{top}</mn><mn>{bottom}</mn></mfrac>",
+        )
+    elif text.startswith("~"):  # in print, a tilde is too easily taken for a minus
+        latex, mathml = rf"{latex}^{{\ast}}", f"<msup>{mathml}<mo>∗</mo></msup>"
+    return [*atoms, Atom(size, latex, mathml)]

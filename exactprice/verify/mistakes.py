@@ -21,25 +21,27 @@ from exactprice.rational import ZERO
 _MOST_NODES = 12_000
 _EXACT_UP_TO = 300  # nodes
 
-_Outcome: TypeAlias = Callable[[], Price | Market | None]
+_Outcome: TypeAlias = Callable[[], Price | Market]
 
 
-def matching_mistakes(case: Case, side: Side, matches: Callable[[Price], bool]) -> list[str]:
-    """The usual mistakes whose price `matches`. Large cases get no diagnosis."""
+def mistaken_prices(case: Case, side: Side) -> dict[str, Price | None]:
+    """The price that each usual mistake gives, or None if it gives none, as by making an arbitrage.
+
+    Large cases get no diagnosis.
+    """
     if case.market.size > _MOST_NODES:
-        return []
+        return {}
     request = Request(20, "auto" if case.market.size <= _EXACT_UP_TO else "enclose")
-    found = []
+    prices: dict[str, Price | None] = {}
     for name, outcome in _mistakes(case, side, request):
         try:
             result = outcome()
-            if isinstance(result, Market):
-                result = price_market(result, side, request)
-        except ExactPriceError:  # the mistake makes an arbitrage, or does not apply to this case
-            continue
-        if result is not None and matches(result):
-            found.append(name)
-    return found
+            prices[name] = (
+                price_market(result, side, request) if isinstance(result, Market) else result
+            )
+        except ExactPriceError:
+            prices[name] = None
+    return prices
 
 
 def _mistakes(case: Case, side: Side, request: Request) -> Iterator[tuple[str, _Outcome]]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import pairwise
+from statistics import fmean
 from typing import TYPE_CHECKING
 
+from exactprice.functions.drawing import short
 from exactprice.market import Node, Path, Tree
 from exactprice.pricing.solution import Solution
 from exactprice.pricing.stopping import MixedStop
-from exactprice.rational import brief
 from exactprice.report.figures import new_figure
 from exactprice.text import one_line
 
@@ -27,11 +29,7 @@ def tree_figure(tree: Tree, mixed: Mapping[Path, MixedStop], anchors: Mapping[st
     rows = max(map(len, tree.backwards()))
     figure = new_figure(min(2.1 * (tree.steps + 1), 8.4), 0.78 * rows + 0.4)
     axes = figure.subplots()
-    places = {
-        node.name: (node.step, (len(layer) - 1) / 2 - index)
-        for layer in tree.backwards()
-        for index, node in enumerate(layer)
-    }
+    places = _places(tree)
     for node in tree:
         for name in node.successors:
             axes.plot(
@@ -55,17 +53,30 @@ def tree_figure(tree: Tree, mixed: Mapping[Path, MixedStop], anchors: Mapping[st
     return figure
 
 
+def _places(tree: Tree) -> dict[str, tuple[int, float]]:
+    """Each node level with the middle of its successors, unless boxes would then overlap."""
+    places: dict[str, tuple[int, float]] = {}
+    for layer in tree.backwards():
+        heights = [
+            fmean(places[name][1] for name in node.successors) for node in layer if node.successors
+        ]
+        if not heights or any(b - a < 0.99 for a, b in pairwise(sorted(heights))):
+            heights = [(len(layer) - 1) / 2 - index for index in range(len(layer))]
+        places |= {node.name: (node.step, y) for node, y in zip(layer, heights, strict=True)}
+    return places
+
+
 def _label(node: Node, here: list[MixedStop]) -> str:
     name = one_line(node.name)
-    bid, ask = (brief(quote, 6, 4) for quote in (node.bid, node.ask))
-    payoff = node.payoff and f"({', '.join(brief(amount, 6, 4) for amount in node.payoff)})"
+    bid, ask = (short(quote) for quote in (node.bid, node.ask))
+    payoff = node.payoff and f"({', '.join(short(amount) for amount in node.payoff)})"
     lines = [
         name if len(name) <= 16 else name[:15] + "…",
         bid if node.bid == node.ask else f"[{bid}, {ask}]",
         payoff or "no exercise",
     ]
     if weights := {at.chi for at in here}:
-        lines.append(f"χ = {brief(min(weights), 7, 3)}" if len(weights) == 1 else "χ by path")
+        lines.append(f"χ = {short(min(weights))}" if len(weights) == 1 else "χ by path")
     return "\n".join(lines)
 
 

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from gmpy2 import mpq
+
 from exactprice.functions import Concave, PiecewiseLinear
-from exactprice.functions.drawing import draw, window
+from exactprice.functions.drawing import draw, short, window
 from exactprice.market import Node
 from exactprice.pricing.induction import NodeFunctions
 from exactprice.pricing.stopping import MixedStop
-from exactprice.rational import brief
 from exactprice.report.figures import new_figure
 
 if TYPE_CHECKING:
@@ -46,7 +47,10 @@ def primal_figure(
         draw(axes, result.outline(*ends), corners, tilt, linewidth=1.4)
         axes.margins(x=0.1)
         _finish(axes, f"{title} = {result.infinity}" if result.infinity else title, "y")
-    panels[0].set_ylabel(f"value + {brief(tilt, 6, 4)}·y")
+    # The successors' lines run far below the rest, and would flatten it.
+    heights = [value + tilt * y for f in (at.w, at.v, at.u) for y, value in f.outline(*ends)]
+    panels[0].set_ylim(float(window(heights)[0]), float(window(heights, mpq(1, 6))[1]))
+    panels[0].set_ylabel(f"value + {short(tilt)}·y")
     return figure
 
 
@@ -65,9 +69,7 @@ def dual_figure(
     draw(second, at.u.points, label="U", **dashed)
     draw(second, at.z.points, at.z.points, linewidth=1.4)
     if mix:
-        meaning = (
-            f"Y = {brief(mix.Y, 6, 4)} on the chord from S to X; λ = {brief(mix.exercised, 6, 4)}"
-        )
+        meaning = f"Y = {short(mix.Y)} on the chord from S to X; λ = {short(mix.exercised)}"
         second.plot(
             [float(mix.Y)],
             [float(at.z.at(mix.Y))],

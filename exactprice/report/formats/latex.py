@@ -29,7 +29,7 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \setlength{{\textwidth}}{{170mm}}\setlength{{\oddsidemargin}}{{-5mm}}
 \setlength{{\textheight}}{{245mm}}\setlength{{\topmargin}}{{-15mm}}
 \begin{{document}}"""
-_PAGE, _WIDEST_CELL = 92, 36  # in characters
+_PAGE, _WIDEST_CELL = 104, 44  # in characters
 _MOST_CASES = 12  # a brace cannot be broken across pages
 _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -86,7 +86,7 @@ def _block(block: Block, folder: str) -> str:
         case Paragraph(content):
             return _inline(content)
         case Bullets(items):
-            listed = "\n".join(rf"\item {{}}{_inline(item)}" for item in items)
+            listed = "\n".join(rf"\item[$\bullet$] {_inline(item)}" for item in items)
             return f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{listed}\n\\end{{itemize}}"
         case Table():
             return "\n".join(_tables(block))
@@ -114,16 +114,18 @@ def _derivation(block: Derivation) -> Iterator[str]:
     yield r"{\setlength{\parskip}{2pt}\setlength{\lineskip}{3pt}\setlength{\lineskiplimit}{2pt}"
     for index, row in enumerate(rows):
         subject = "" if index else _inline(block.subject)
-        yield rf"\hangindent=7em\makebox[4em][r]{{{subject}}}{row}\par"
+        yield rf"\hangindent=7em\makebox[4em][r]{{{subject}}}{row}\par" + r"\nobreak" * (
+            index < min(len(rows) - 1, 3)
+        )
     yield "}"
 
 
 def _tables(table: Table) -> Iterator[str]:
     """Wide tables come in parts, and wide cells are wrapped."""
     columns = zip(table.headers, *table.rows, strict=True)
-    lengths = [max(len(plain_text(cell)) for cell in column) for column in columns]
+    lengths = [max(sum(map(_width, plain_text(cell))) for cell in column) for column in columns]
     for group in column_groups([min(length, _WIDEST_CELL) + 3 for length in lengths], _PAGE):
-        layout = "".join("l" if lengths[i] <= _WIDEST_CELL else r"p{0.38\linewidth}" for i in group)
+        layout = "".join("l" if lengths[i] <= _WIDEST_CELL else r"p{0.44\linewidth}" for i in group)
         head, *body = (
             " & ".join(_cell(row[i], lengths[i]) for i in group) + r"\tabularnewline"
             for row in (table.headers, *table.rows)
@@ -164,9 +166,14 @@ def escaped(text: str) -> str:
     """Text as text. A character that the stock fonts lack is shown by its code point."""
     parts, unbroken = [], 0
     for character in unicodedata.normalize("NFC", printable(text.replace("\n", " "))):
-        unbroken = 0 if character == " " else unbroken + (1 if character.isascii() else 8)
+        unbroken = 0 if character == " " else unbroken + _width(character)
         parts.append(_character(character) + (r"\allowbreak{}" if unbroken > 20 else ""))
     return "".join(parts)
+
+
+def _width(character: str) -> int:
+    """Roughly, in ordinary characters."""
+    return 10 if _character(character).startswith("{[}U+") else 1 + (character in "#%&<>@MW")
 
 
 def _character(character: str) -> str:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
+from gmpy2 import mpq
+
 from exactprice.casefile import Case
 from exactprice.market import Node, label
 from exactprice.pricing.induction import Side
@@ -23,6 +25,7 @@ from exactprice.report.notation import Math, math, words
 from exactprice.report.selection import Selection
 
 PRICE_NAMES = {"ask": "ask (the seller's price)", "bid": "bid (the buyer's price)"}
+_A_LONG_FRACTION = mpq(10**20, 3 * 10**20 + 1)
 
 
 def prices(selection: Selection, stated: Mapping[Side, Price]) -> Iterator[Block]:
@@ -33,9 +36,7 @@ def prices(selection: Selection, stated: Mapping[Side, Price]) -> Iterator[Block
     ]
     yield Table(["", "value"], rows)
     if stand_in := selection.solution.stand_in:
-        yield Paragraph(
-            f"Those prices are proven for the model as stated. The rest is not. {stand_in}"
-        )
+        yield Paragraph(f"These prices are proven for the model as stated. {stand_in}")
     if summary := _summary(selection):
         yield Paragraph(summary)
 
@@ -75,10 +76,9 @@ def market(selection: Selection, case: Case) -> Iterator[Block]:
     yield Bullets([*case.conventions, *(f"note: {note}" for note in case.notes)])
     lapsing = " A node whose name ends in + is the extra instant at which the option lapses."
     yield prose(
-        "All money is discounted to step 0. The payoff is $xi$ in cash and $zeta$ shares. A "
-        "number marked with a tilde is a long fraction, correctly rounded."
-        + lapsing
-        * case.option.lapse
+        "All money is discounted to step 0. The payoff is $xi$ in cash and $zeta$ shares. A number "
+        "marked like ${}$ is a long fraction, correctly rounded." + lapsing * case.option.lapse,
+        _A_LONG_FRACTION,
     )
     shown = {*(node.name for node in selection.nodes), *(selection.along or tree.nodes)}
     yield node_table([node for node in tree if node.name in shown], selection.anchors)

@@ -13,7 +13,7 @@ from exactprice.pricing.prices import DEFAULT_DIGITS, Price, Request, price_mark
 from exactprice.pricing.solution import Solution
 from exactprice.verify.claims.verdict import Status, Verdict
 from exactprice.verify.claims.written import Written
-from exactprice.verify.mistakes import matching_mistakes
+from exactprice.verify.mistakes import mistaken_prices
 
 _SPARE_DIGITS = 40
 
@@ -33,7 +33,11 @@ def judge_price(case: Case, claims: Section, side: Side, own_prices: Sequence[mp
     detail = _contrast(claim, text, price, f"the {side}")
     if any(map(claim.admits, own_prices)):
         return Verdict(side, Status.CARRIED_FORWARD, f"{detail} It follows from your functions.")
-    mistakes = matching_mistakes(case, side, lambda mistaken: _is_possible(claim, mistaken))
+    mistakes = [
+        name
+        for name, gives in mistaken_prices(case, side).items()
+        if gives and _is_possible(claim, gives)
+    ]
     return Verdict(side, Status.WRONG, detail, tuple(mistakes))
 
 

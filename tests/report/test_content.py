@@ -1,0 +1,138 @@
+import json
+import re
+import sys
+
+import pytest
+
+import exactprice as ep
+from exactprice.casefile import casebook
+from exactprice.report.sections import proof
+
+PRICED = [name for name in casebook.entries() if "refused" not in ep.load(name).document["lesson"]]
+
+
+def test_the_clinical_report_tells_the_papers_story():
+    text, position = ep.Report("clinical").render(), 0
+    for phrase in [
+        "9/2 = 4.5",
+        "6/5 = 1.2",
+        "w(y) = max{z[uu], z[ud]}\n       = max{9 - 16y, -10y}\n       = 9 - 16y   if y <= 3/2",
+        "-3 + (3/4)x on [8, 16]",
+        "buy 3/4 share at 10",
+        "Y = 3/4 * S + 1/4 * X",
+        "sell 3/10 share at 10",
+        "tau = 1 on every path",
+        "1 * 3/4 * 3 + 1 * 1/4 * 9",
+        "gives only 18/5",
+        "2/5 * 1 * 3 + 3/5 * 1 * 0",
+    ]:
+        position = text.index(phrase, position)
+    assert text.isascii()
+
+
+def test_json_has_the_fixed_shape(cli):
+    report = json.loads(cli("report", "clinical", "--format", "json").out)
+    at = next(entry for entry in report["paths"] if entry["path"] == ["root", "u"])
+    assert (
+        at["seller"].items()
+        >= {"cash": "-3", "shares": "3/4", "chi": "3/4", "P": "1", "S": "8"}.items()
+    )
+    assert at["buyer"] == {"cash": "9/5", "shares": "-3/10", "stop": True, "P": "2/5", "S": "16"}
+    assert report["nodes"][1]["seller"]["Z"] == {"points": [["8", "3"], ["16", "9"]]}
+    assert (report["ask"]["exact"], len(report["paths"])) == ("9/2", 7)
+
+
+@pytest.mark.parametrize("name", PRICED)
+def test_text_fits_the_page(name):
+    assert max(map(len, ep.Report(name).render().splitlines())) <= 100
+
+
+def test_a_large_case_is_summarised_and_labelled():
+    text = ep.Report("put-binomial").render()
+    assert len(text.splitlines()) < 300
+    assert "stand-in" in text
+    assert "3.867360929711" in text
+    assert json.loads(ep.Report("put-binomial").render("json"))["all_paths"] is False
+
+
+def test_selection(cli):
+    out = cli("report", "put-binomial", "--node", "dudud", "--path", "u3d", "--side", "bid").out
+    assert re.findall(r"^Node (\S+),", out, re.MULTILINE) == ["u2d3"]
+    assert "along the path uuud." in " ".join(out.split())
+    assert "Seller" not in out
+
+
+def test_a_long_chain_has_a_report():
+    nodes = {
+        f"n{i}": {"bid": 9, "ask": 11, "next": [f"n{i + 1}"] * (i < 2999)} for i in range(3000)
+    }
+    assert len(ep.Report({"nodes": nodes}).render().splitlines()) < 600
+
+
+def test_the_proof_is_checked_before_it_is_printed(monkeypatch):
+    monkeypatch.setattr(proof.definitions, "setup_cost", lambda *_: 0)
+    with pytest.raises(ep.UndecidedError, match="failed its own check"):
+        ep.Report("clinical").render()
+
+
+def test_peoples_text_stays_text(hostile):
+    report = ep.Report(hostile, figures=False)
+    text, markdown, html = map(report.render, ["text", "markdown", "html"])
+    assert max(map(len, text.splitlines())) <= 100
+    assert "\x1b" not in text + markdown + html
+    assert "<script" not in markdown + html
+    assert r"a\|b\_\$x^\$" in markdown
+    assert r"\*\[l\](u)\*" in markdown
+    assert r"\input" not in report.render("latex")
+
+
+def test_the_ending_picks_the_format_and_figures_go_beside_it(cli, tmp_path):
+    assert cli("report", "lapse", "--node", "root", "-o", tmp_path / "my notes.md").status == 0
+    links = re.findall(r"\]\((.+?\.png)\)", (tmp_path / "my notes.md").read_text())
+    assert len(links) == 4
+    assert all((tmp_path / link).is_file() for link in links)
+
+
+def test_without_matplotlib_a_report_says_how_to_get_figures(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    html = ep.Report("clinical").render("html")
+    assert html.count("pip install matplotlib") == 1
+    assert "<math>" in html
+
+
+def test_a_worksheet_has_no_answers_and_its_claims_file_is_marked(cli, tmp_path):
+    arguments = ["report", "clinical", "--worksheet", "-o", tmp_path / "sheet.txt"]
+    assert cli(*arguments).status == 0
+    sheet, claims = (tmp_path / "sheet.txt").read_text(), tmp_path / "sheet-claims.toml"
+    assert "max{z[uu], z[ud]}" in sheet
+    assert not re.search(r"9/2|6/5|3/4|16y", sheet)
+    assert "9/2" not in claims.read_text()
+    assert cli("check", claims).status == 2
+
+    filled = claims.read_text().replace('ask = ""', 'ask = "9/2"').replace('tau = ""', "tau = 2")
+    claims.write_text(filled)
+    assert "1 valid but not optimal, 1 correct" in cli("check", claims).out
+    assert "may hold answers" in cli(*arguments).err
+    assert claims.read_text() == filled
+
+
+def test_notebooks():
+    solution = ep.solve("clinical")
+    assert (
+        solution.seller["u"].z._repr_latex_() == r"$\operatorname{max}\lbrace 9-16y,3-8y\rbrace $"
+    )
+    assert ep.price("clinical").ask._repr_latex_() == r"$\tfrac{9}{2}$"
+    assert "<mfrac>" in ep.price("clinical")._repr_html_()
+    for shown in solution, ep.load("clinical"), ep.load("arbitrage"):
+        assert "<img" in shown._repr_html_()
+
+
+def test_functions_plot_with_exact_labels():
+    from matplotlib.figure import Figure
+
+    solution = ep.solve("clinical")
+    for function, labels in (
+        (solution.seller["u"].z, ["(3/4, −3)"]),
+        (solution.dual["u"].z, ["(8, 3)", "(16, 9)"]),
+    ):
+        assert [text.get_text() for text in function.plot(Figure().subplots()).texts] == labels
