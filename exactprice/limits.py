@@ -16,7 +16,7 @@ PATH_STEPS = 2_000_000  # the total length of those paths
 STOPPING_TIMES = 20_000  # compared in the search for the best pure one
 SWEEP_CASES = 10_000
 FORMULA_NODES = 100
-FORMULA_WORK = 10_000_000  # in products of two terms
+FORMULA_WORK = 5_000_000  # in products of two terms
 PRICE_DIGITS = 1_000
 PRECISION = 16_384  # bits
 

@@ -60,7 +60,7 @@ class _PointJudge(Judge):
 
     def sign(self, polynomial: Polynomial) -> int:
         if polynomial not in self.factored:
-            self.charge(50 * len(polynomial) ** 2)
+            self.charge(4 * len(polynomial) ** 2)
             self.factored[polynomial] = polynomial.factor_list()
         content, factors = self.factored[polynomial]
         for factor, _ in factors:

@@ -35,17 +35,21 @@ def exact_price(
     budget: int | None = None,
     advance: Callable[[int], object] = lambda nodes: None,
 ) -> mpq:
-    """One price. `budget` bounds the bits in the intercepts of all the z together."""
+    """One price. `budget` bounds the bits in the intercepts of all the z together.
+
+    In common units a long fraction counts many times over, for the gcds that it needs.
+    """
     algorithm = ALGORITHMS[side]
     if isinstance(market, LatticeMarket) and _has_own_units(market):
-        layers = _in_own_units(market, algorithm)
+        layers, weight = _in_own_units(market, algorithm), 1
     else:
-        layers = _in_common_units(market, algorithm)
+        layers, weight = _in_common_units(market, algorithm), 20
     spent = 0
     for layer in layers:
         advance(len(layer))
         if budget is not None:
-            spent += sum(bit_size(line.intercept) for z in layer for line in z.function.lines)
+            sizes = (bit_size(line.intercept) for z in layer for line in z.function.lines)
+            spent += sum(bits * min(1 + bits // 150, weight) for bits in sizes)
             if spent > budget:
                 raise OverBudgetError
     return price_from(layer[0].function, side) / layer[0].coins

@@ -78,6 +78,17 @@ def test_balls_and_columns_hold_their_numbers(seed):
     assert abs(x * y * 2**6 - product) <= error
 
 
+def test_quotes_too_close_to_order_give_no_bounds():
+    """At 8 bits the three prices would be one, and the ask would come out as 1 rather than 1/2."""
+    nodes = {
+        "root": {"price": "1.0002"},
+        "u": {"price": "1.0003", "cash": 1},
+        "d": {"price": "1.0001"},
+    }
+    assert ep.price_side({"nodes": nodes}, "ask", precision=8).lower is ep.Infinity.MINUS
+    assert ep.price_side({"nodes": nodes}, "ask", method="enclose").decimal == "0.500000000000"
+
+
 def test_hulls_five_step_put():
     case = ep.binomial(
         ep.put(50), steps=5, spot=50, volatility="40%", maturity="5/12", continuous_rate="10%"

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from exactprice.field import FieldElement
 from exactprice.reals import bounds
 
 
+def _integer_type(bits: int) -> Callable[[int], int]:
+    """Python's own integers are the faster while they are short."""
+    return int if bits < 400 else mpz
+
+
 def fixed(value: mpq, bits: int) -> int:
     """⌊value · 2^bits⌋, exactly. So order and ties are kept, and the error is below 1."""
     floors = (math.floor(end * (1 << bits)) for end in bounds(value, bits + 24))
-    lower, upper = map(int, floors)  # at these sizes, int is faster than mpz
+    lower, upper = map(_integer_type(bits), floors)
     return lower if lower == upper or value * (1 << bits) < upper else upper
 
 
@@ -50,8 +56,8 @@ class Ball(FieldElement):
             return value
         if isinstance(value, FieldElement):
             return Ball(fixed(value, bits), 1, bits)
-        centre, remainder = divmod(int(value.numerator) << bits, int(value.denominator))
-        return Ball(centre, int(remainder > 0), bits)
+        centre, remainder = divmod(value.numerator << bits, value.denominator)
+        return Ball(_integer_type(bits)(centre), int(remainder > 0), bits)
 
     def __add__(self, other: mpq | int, /) -> mpq:
         that = Ball.around(other, self.bits)

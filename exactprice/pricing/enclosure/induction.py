@@ -19,7 +19,12 @@ from exactprice.pricing.enclosure.grid import (
     value_at_zero,
     with_exercise,
 )
-from exactprice.pricing.enclosure.layers import Layer, PrecisionTooLowError, integer_layers
+from exactprice.pricing.enclosure.layers import (
+    Layer,
+    PrecisionTooLowError,
+    end_quotes,
+    integer_layers,
+)
 from exactprice.pricing.induction import Side
 from exactprice.rational import Extended, Infinity
 
@@ -77,10 +82,13 @@ def enclose(
     """Bounds on one price. They are infinite if `bits` is too few to order the quotes."""
     ledger = _Ledger()
     later = _Solved([], [])
+    ends: list[dict[int, mpq]] = []
     try:
         for layer in integer_layers(market, bits):
             ledger.enter(layer)
             later = _step(layer, later, side == "ask", bits, ledger)
+            if layer.nodes:
+                ends = end_quotes(layer, later.functions, ends)
             advance(len(later.functions))
     except PrecisionTooLowError:
         return Enclosure(Infinity.MINUS, Infinity.PLUS)

@@ -1,7 +1,7 @@
 """A market as layers of integers, for the grid functions to work on.
 
 The error bound needs the slopes at the two far ends of each function to be ordered as the true
-quotes are. Both sources of layers check that, and give up on the precision if it fails.
+quotes are. A regular lattice checks that as it goes, and other markets through `end_quotes`.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from gmpy2 import mpq
 from exactprice.errors import InputError, located, quoted
 from exactprice.market import Amount, LatticeMarket, Market, Node
 from exactprice.pricing.enclosure.fixed import Ball, Column, TooCloseError, fixed, progression
+from exactprice.pricing.enclosure.grid import Grid
 from exactprice.rational import ONE, ZERO
 
 
@@ -32,6 +33,8 @@ class Layer(NamedTuple):
     """For each node, positions in the next layer."""
     is_nested: bool = False
     """Whether every node's successors are adjacent, and their quotes span its own."""
+    nodes: Sequence[Node] = ()
+    """Given if the order of the end slopes has yet to be checked, by `end_quotes`."""
 
 
 def integer_layers(market: Market, bits: int) -> Iterator[Layer]:
@@ -43,33 +46,35 @@ def integer_layers(market: Market, bits: int) -> Iterator[Layer]:
 
 def _any_layers(market: Market, bits: int) -> Iterator[Layer]:
     later: dict[str, int] = {}
-    later_ends: list[dict[int, mpq]] = []
     for nodes in market.backwards():
         successors = [[later[name] for name in node.successors] for node in nodes]
         bids = [fixed(node.bid, bits) for node in nodes]
         asks = [fixed(node.ask, bits) for node in nodes]
-        later_ends = [
-            _end_quotes(node, bid, ask, [later_ends[index] for index in indices])
-            for node, bid, ask, indices in zip(nodes, bids, asks, successors, strict=True)
-        ]
         payoffs = [node.payoff or (ZERO, ZERO) for node in nodes]
         cash, shares = (Column([fixed(pair[i], bits) for pair in payoffs]) for i in (0, 1))
         allowed = [node.payoff is not None for node in nodes]
-        yield Layer(Column(bids), Column(asks), cash, shares, allowed, successors)
+        yield Layer(Column(bids), Column(asks), cash, shares, allowed, successors, nodes=nodes)
         later = {node.name: index for index, node in enumerate(nodes)}
 
 
-def _end_quotes(node: Node, bid: int, ask: int, later: list[dict[int, mpq]]) -> dict[int, mpq]:
-    """The quotes that can be an end slope at this node, by their integers.
+def end_quotes(
+    layer: Layer, functions: Sequence[Grid | None], later: Sequence[dict[int, mpq]]
+) -> list[dict[int, mpq]]:
+    """For each node, the true quotes that the two end slopes of its z stand for.
 
-    Rounding down keeps order, so it is enough that no two different ones share an integer.
+    Rounding down keeps order, so it is enough that no two different quotes which meet at a node
+    share an integer.
     """
-    quotes: dict[int, mpq] = {}
-    inherited = [pair for ends in later for pair in ends.items()]
-    for integer, quote in (bid, node.bid), (ask, node.ask), *inherited:
-        if quotes.setdefault(integer, quote) != quote:
-            raise PrecisionTooLowError
-    return {integer: quote for integer, quote in quotes.items() if bid <= integer <= ask}
+    ends = []
+    columns = layer.bids.values, layer.asks.values, layer.successors
+    for node, z, bid, ask, successors in zip(layer.nodes, functions, *columns, strict=True):
+        quotes: dict[int, mpq] = {}
+        inherited = (pair for index in successors for pair in later[index].items())
+        for integer, quote in (bid, node.bid), (ask, node.ask), *inherited:
+            if quotes.setdefault(integer, quote) != quote:
+                raise PrecisionTooLowError
+        ends.append({s: quotes[s] for _, s, _ in (z[0], z[-1])} if z else {})
+    return ends
 
 
 def _is_regular(market: LatticeMarket) -> bool:
