@@ -19,6 +19,7 @@ tables: $(VENV)/has-plot
 	$(BIN)/exactprice casebook tables
 
 bench: $(VENV)/has-plot
+	$(BIN)/python -m compileall -q exactprice
 	$(BIN)/python -m tests.benchmarks.run
 
 # These pricers pin their own versions of numpy, so they get an environment of their own.
@@ -35,4 +36,5 @@ $(BIN)/python:
 
 $(VENV)/has-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@$(BIN)/python -m compileall -q exactprice
 	@touch $@

@@ -1,0 +1,54 @@
+"""Runs the examples in the README and the manual.
+
+A block that starts with `# name.toml` is saved as that file. `console` and `pycon` blocks are run,
+and `...` in their output stands for anything.
+"""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import exactprice as ep
+from exactprice import limits
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_and_links(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(encoding="utf-8"), {}
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if named := re.match(r"# (\S+\.(?:toml|csv))\n", block):
+            Path(named[1]).write_text(block[named.end() :], encoding="utf-8")
+            if re.search(r"^\[(nodes|model)\]", block, re.MULTILINE):
+                ep.price(named[1])
+        elif language == "pycon":
+            example = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert (
+                not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            )
+            names = example.globs
+        elif language == "console":
+            for command, expected in re.findall(
+                r"^\$ exactprice (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE
+            ):
+                status, out, err = cli(*shlex.split(command))
+                assert status == (1 if "wrong" in expected else 0), err
+                assert doctest.OutputChecker().check_output(
+                    expected.strip() or "...", out.strip(), FLAGS
+                ), out
+    for target in re.findall(r"\]\((?!https)([^)#]+)", text):
+        assert (page.parent / target).exists()
+
+
+def test_the_stated_limits_are_the_real_ones():
+    stated = (ROOT / "docs" / "cases.md").read_text(encoding="utf-8").partition("## Limits")[2]
+    for name, value in vars(limits).items():
+        if name.isupper() and name not in ("SOLVED_BITS", "FORMULA_WORK"):
+            assert f"{value:,}" in stated, name

@@ -1,0 +1,26 @@
+"""What was stored with a release opens whole in every later one."""
+
+import json
+from pathlib import Path
+
+from exactprice.oracle import Trial, assert_matches
+
+STORED = Path(__file__).parent / "stored"
+
+
+def test_a_case_with_its_claims(cli):
+    status, out, _ = cli("check", STORED / "case-and-claims-1.toml")
+    assert (status, out.splitlines()[-1]) == (0, "57 correct")
+
+
+def test_a_certificate(cli):
+    case = STORED / "case-and-claims-1.toml"
+    assert cli("verify", STORED / "certificate-1.json", "--case", case).status == 0
+
+
+def test_vectors():
+    vectors = json.loads((STORED / "vectors-1.json").read_text())["vectors"]
+    assert len(vectors) == 2
+    for vector in vectors:
+        prices = vector["ask"]["double"], vector["bid"]["double"]
+        assert_matches(Trial.from_request(vector), prices, tolerance="1e-15")
