@@ -46,6 +46,7 @@ class Piece:
     """None unless the status is `priced`."""
     status: Literal["priced", "arbitrage", "invalid"] = "priced"
     reason: str = ""
+    """Why there is no price, as found at one value within the piece."""
 
     def condition(self, symbol: Any) -> Any:
         after = symbol >= self.start if self.includes_start else symbol > self.start

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import cached_property
+from random import Random
 from typing import Any, TypeAlias
 
 from gmpy2 import mpq
@@ -19,6 +20,8 @@ from exactprice.reals import nearby
 
 Request: TypeAlias = dict[str, Any]
 """A line of the protocol, with `nodes` or with `lattice`."""
+Family: TypeAlias = tuple[str, int, Callable[[Random], Request]]
+"""A name, how many requests it gets in a run, and how to draw one."""
 
 _DIGITS = 20
 _NODE_NUMBERS = ("bid", "ask", "cash", "shares")

@@ -10,10 +10,11 @@ from exactprice import limits
 from exactprice.display import Displayed
 from exactprice.errors import InputError, UndecidedError, quoted
 from exactprice.market import LatticeMarket, Market
-from exactprice.pricing.exact import IrrationalError, OverBudgetError, exact_price
+from exactprice.pricing.exact import OverBudgetError, exact_price
 from exactprice.pricing.induction import SIDES, Side
 from exactprice.progress import tracked
 from exactprice.rational import Extended, Infinity, bit_size, brief, rounded
+from exactprice.reals import IrrationalError
 
 Method: TypeAlias = Literal["auto", "exact", "enclose"]
 

@@ -7,14 +7,35 @@
 (True, '~1.022613')
 """
 
+from collections.abc import Iterable
+
 from gmpy2 import mpq
 
 from exactprice.reals.nearby import nearby
 from exactprice.reals.real import Real, bounds, exp, log, power
 
 
+class IrrationalError(Exception):
+    """Work that needs rationals has met an irrational number."""
+
+
+def require_rational(numbers: Iterable[mpq]) -> None:
+    if any(isinstance(number, Real) for number in numbers):
+        raise IrrationalError
+
+
 def sqrt(value: mpq) -> mpq:
     return power(value, mpq(1, 2))
 
 
-__all__ = ["Real", "bounds", "exp", "log", "nearby", "power", "sqrt"]
+__all__ = [
+    "IrrationalError",
+    "Real",
+    "bounds",
+    "exp",
+    "log",
+    "nearby",
+    "power",
+    "require_rational",
+    "sqrt",
+]

@@ -1,23 +1,21 @@
-"""Formulas as text, LaTeX, JSON and a plot."""
+"""Formulas as text, LaTeX and JSON."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any, TypeAlias
 
 import sympy
 
 from exactprice.formulas import Formula, LocalFormula, Piece
 from exactprice.pricing.induction import SIDES
-from exactprice.report.figures import new_figure
 from exactprice.report.formats.latex import escaped
 from exactprice.text import one_line, wrapped
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 FORMAT = "exactprice-formula/1"
-_SAMPLES = 60  # to a piece, in the plot
+_Roots: TypeAlias = dict[Any, tuple[Any, str]]
+"""For each irrational end, a short name and a decimal."""
 
 
 def formula_data(result: Formula | LocalFormula) -> dict[str, Any]:
@@ -34,116 +32,62 @@ def formula_data(result: Formula | LocalFormula) -> dict[str, Any]:
 
 def formula_text(result: Formula | LocalFormula) -> str:
     if isinstance(result, LocalFormula):
-        lines = [wrapped(f"{side} = {getattr(result, side)}", "", "      ") for side in SIDES]
-        conditions = [
-            wrapped(f"{c.lhs} {c.rel_op} {c.rhs}", "  ", "      ") for c in result.conditions
-        ]
-        return "\n".join([*lines, "wherever" if conditions else "everywhere", *conditions])
-    names, lines = _root_names(result), []
-    for side in SIDES:
-        lines.append(side)
-        for piece in getattr(result, side):
-            value = piece.formula
-            if value is None:
-                value = f"{piece.status}: {one_line(piece.reason)}"
-            where = _interval(
-                piece, str(result.symbol), lambda end: str(names.get(end, (end,))[0]), "<="
-            )
-            lines.append(wrapped(f"{where}:  {value}", "  ", "      "))
-    for root, (name, decimal) in names.items():
-        lines.append(wrapped(f"{name} = {root}, about {decimal}", "", "    "))
-    return "\n".join(lines)
+        prices = [f"{side} = {getattr(result, side)}" for side in SIDES]
+        conditions = [f"  {c.lhs} {c.rel_op} {c.rhs}" for c in result.conditions]
+        lines = [*prices, "wherever" if conditions else "everywhere", *conditions]
+    else:
+        roots, lines = _irrational_ends(result), []
+        for side in SIDES:
+            lines.append(side)
+            for piece in getattr(result, side):
+                example = f", for instance as {one_line(piece.reason)}"
+                refusal = piece.status + example * (piece.status == "invalid")
+                where = _interval(piece, result.symbol, roots, str, "<=")
+                lines.append(f"  {where}:  {refusal if piece.formula is None else piece.formula}")
+        lines += [f"{name} = {root}, about {decimal}" for root, (name, decimal) in roots.items()]
+    return "\n".join(wrapped(line, "", " " * 6) for line in lines)
 
 
 def formula_latex(result: Formula | LocalFormula) -> str:
     """Displayed formulas, for a document that loads amsmath."""
     symbols = result.symbols if isinstance(result, LocalFormula) else [result.symbol]
     # sympy would read the underscores in a name as subscripts, and pass other letters through.
-    shown = {
-        s: rf"\textit{{{escaped(s.name)}}}"
-        for s in symbols
-        if not (s.name.isascii() and s.name.isalnum())
-    }
-
-    def latex(expression: Any) -> str:
-        return str(sympy.latex(expression, symbol_names=shown))
-
+    awkward = [s for s in symbols if not (s.name.isascii() and s.name.isalnum())]
+    latex = partial(
+        sympy.latex, symbol_names={s: rf"\textit{{{escaped(s.name)}}}" for s in awkward}
+    )
     if isinstance(result, LocalFormula):
         prices = [rf"\[ \text{{{side}}} = {latex(getattr(result, side))} \]" for side in SIDES]
         conditions = ", ".join(f"${latex(condition)}$" for condition in result.conditions)
         return "\n".join([*prices, f"wherever {conditions}." if conditions else "everywhere."])
-    names, parts = _root_names(result), []
+
+    roots, lines = _irrational_ends(result), []
     for side in SIDES:
-        rows = [
-            (
-                rf"\text{{{piece.status}}}"
-                if piece.formula is None
-                else rf"\displaystyle {latex(piece.formula)}"
-            )
-            + " & "
-            + _interval(
-                piece, latex(result.symbol), lambda end: latex(names.get(end, (end,))[0]), r"\le"
-            )
-            for piece in getattr(result, side)
-        ]
-        body = " \\\\[1.5ex]\n  ".join(rows)
-        parts.append(f"\\[ \\text{{{side}}} = \\begin{{cases}}\n  {body}\n\\end{{cases}} \\]")
-    for root, (name, decimal) in names.items():
-        if isinstance(root, sympy.CRootOf):
-            meaning = rf"is real root number {root.index + 1} of ${latex(root.expr)}$"
-        else:
-            meaning = f"is ${latex(root)}$"
-        parts.append(rf"${latex(name)} \approx {decimal}$ {meaning}.\par")
-    return "\n".join(parts)
-
-
-def formula_figure(result: Formula) -> Figure:
-    figure = new_figure(6.4, 3.8)
-    axes = figure.subplots()
-    for side, dashes in ("ask", "-"), ("bid", "--"):
+        lines.append(rf"\[ \text{{{side}}} = \begin{{cases}}")
         for piece in getattr(result, side):
-            start, end = map(float, piece.rounded_ends)
-            if piece.formula is None:
-                hatch = "//" if piece.status == "arbitrage" else ".."
-                axes.axvspan(start, end, fill=False, hatch=hatch, color="0.6", label=piece.status)
-                continue
-            # Just inside the ends, where an open piece may have a pole.
-            xs = [
-                start + (end - start) * min(max(i / _SAMPLES, 1e-4), 1 - 1e-4)
-                for i in range(_SAMPLES + 1)
-            ]
-            ys = [float(piece.formula.subs(result.symbol, sympy.Rational(x))) for x in xs]
-            axes.plot(
-                xs,
-                ys,
-                dashes,
-                color="black",
-                label=side,
-                marker="o",
-                markersize=3,
-                markevery=[0, -1],
-            )
-    handles = {
-        label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=4)
-    axes.set(xlabel=str(result.symbol), ylabel="price")
-    return figure
+            value = rf"\text{{{piece.status}}}" if piece.formula is None else latex(piece.formula)
+            where = _interval(piece, result.symbol, roots, latex, r"\le")
+            lines.append(rf"  \displaystyle {value} & {where} \\[1.5ex]")
+        lines.append(r"\end{cases} \]")
+    for root, (name, decimal) in roots.items():
+        meaning = f"${latex(root)}$"
+        if isinstance(root, sympy.CRootOf):
+            meaning = f"real root number {root.index + 1} of ${latex(root.expr)}$"
+        lines.append(rf"${latex(name)} \approx {decimal}$ is {meaning}.\par")
+    return "\n".join(lines)
 
 
-def _root_names(result: Formula) -> dict[Any, tuple[Any, str]]:
-    """A short name, and a decimal, for each end that is irrational."""
+def _irrational_ends(result: Formula) -> _Roots:
     ends = {p.end: p.rounded_ends[1] for p in (*result.ask, *result.bid) if not p.end.is_Rational}
     letter = "q" if str(result.symbol).startswith("r") else "r"
-    return {
-        end: (sympy.Symbol(f"{letter}{i}"), text) for i, (end, text) in enumerate(ends.items(), 1)
-    }
+    return {end: (sympy.Symbol(f"{letter}{i}"), ends[end]) for i, end in enumerate(ends, 1)}
 
 
-def _interval(piece: Piece, symbol: str, written: Callable[[Any], str], at_most: str) -> str:
+def _interval(
+    piece: Piece, symbol: Any, roots: _Roots, written: Callable[[Any], str], at_most: str
+) -> str:
+    start, end = (written(roots[x][0] if x in roots else x) for x in (piece.start, piece.end))
     if piece.start == piece.end:
-        return f"{symbol} = {written(piece.start)}"
-    left, right = (
-        at_most if closed else "<" for closed in (piece.includes_start, piece.includes_end)
-    )
-    return f"{written(piece.start)} {left} {symbol} {right} {written(piece.end)}"
+        return f"{written(symbol)} = {start}"
+    left, right = (at_most if shut else "<" for shut in (piece.includes_start, piece.includes_end))
+    return f"{start} {left} {written(symbol)} {right} {end}"

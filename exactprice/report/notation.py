@@ -84,7 +84,7 @@ def restriction(name: str, low: Math, high: Math) -> Math:
     inside = math("[", low, ", ", high, "]").atoms
     text, latex, mathml = ("".join(atom[i] for atom in inside) for i in range(3))
     subscript = f"<msub><mi>{name}</mi><mrow>{mathml}</mrow></msub>"
-    return Math((Atom(name + text, rf"\operatorname{{{name}}}_{{{latex}}}", subscript),))
+    return Math((Atom(name + text, rf"\mathrm{{{name}}}_{{{latex}}}", subscript),))
 
 
 def bracketed(value: Extended) -> Math:
@@ -148,7 +148,7 @@ def _token(spaced: str, token: str) -> Atom:
     if token in _GREEK:
         return Atom(spaced, f"\\{token} ", f"<mi>{_GREEK[token]}</mi>")
     if token.isalpha():
-        latex = token if len(token) == 1 else rf"\operatorname{{{token}}}"
+        latex = token if len(token) == 1 else rf"\mathrm{{{token}}}"
         return Atom(spaced, latex, f"<mi>{token}</mi>")
     if token.isdigit():
         return Atom(spaced, token, f"<mn>{token}</mn>")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from exactprice.errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _STYLE: Any = {
@@ -31,6 +32,12 @@ def new_figure(width: float, height: float) -> Figure:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def legend_entries(axes: Axes) -> dict[str, Any]:
+    """One handle for each label, however often it was drawn."""
+    handles, labels = axes.get_legend_handles_labels()
+    return dict(zip(labels, handles, strict=True))
 
 
 def saved(draw: Callable[[], Figure], kind: str) -> bytes:

@@ -12,7 +12,7 @@ from exactprice.functions.drawing import draw, short, window
 from exactprice.market import Node
 from exactprice.pricing.induction import NodeFunctions
 from exactprice.pricing.stopping import MixedStop
-from exactprice.report.figures import new_figure
+from exactprice.report.figures import legend_entries, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,10 +85,7 @@ def dual_figure(
 def _finish(axes: Axes, title: str, variable: str) -> None:
     axes.set(title=title, xlabel=variable)
     axes.locator_params(nbins=5)
-    handles = {
-        label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    if handles:
+    if handles := legend_entries(axes):
         axes.legend(
             handles.values(),
             handles.keys(),
