@@ -111,6 +111,10 @@ def test_ties_are_proven(left, right):
     assert first < second + mpq(1, 10**200)
 
 
+def test_a_hidden_zero_prints_as_zero():
+    assert str(parse("1/(1 + sqrt(2)) - sqrt(2) + 1").evaluate({})) == "~0.0000000"
+
+
 def test_no_float_comes_out_of_a_power():
     assert isinstance(power(mpq(2), mpq(1, 2)), Real)
     assert type(power(mpq(8, 27), mpq(-2, 3))) is mpq

@@ -1,13 +1,14 @@
 """The `[option]` table: the payoff, the exercise dates, and whether the option may lapse."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from gmpy2 import mpq
 
 from exactprice.casefile.expression import parse
+from exactprice.casefile.python_payoff import python_payoff
 from exactprice.casefile.section import Section, read_number, whole_number
-from exactprice.errors import InputError, located, quoted, suggestion
+from exactprice.errors import InputError, located
 from exactprice.market import Amount, Option
 from exactprice.market.option import NODE_VARIABLES, PATH_VARIABLES
 from exactprice.rational import ONE, ZERO, brief
@@ -54,33 +55,8 @@ def _amount(option: Section, key: str) -> Amount:
         if isinstance(value, str):
             return parse(value, option.parameters, VARIABLES)
         if callable(value):
-            return _from_function(value, option.parameters)
+            return python_payoff(value, option.parameters)
         return Amount.constant(read_number(value, option.parameters))
-
-
-def _from_function(function: Callable[..., Any], parameters: Mapping[str, mpq]) -> Amount:
-    """A Python payoff. The names of its arguments say what it needs, as in `lambda S, t: ...`."""
-    from inspect import signature
-
-    variables = (*VARIABLES, "path")
-    known, names = [*variables, *parameters], []
-    for name, argument in signature(function).parameters.items():
-        if name in known:
-            names.append(name)
-        elif argument.default is argument.empty:
-            raise InputError(f"unknown argument {quoted(name)}. {suggestion(name, known)}")
-
-    def evaluate(values: Mapping[str, Any]) -> mpq:
-        given = {**parameters, **values, "t": int(values["t"])}
-        result = function(**{name: given[name] for name in names})
-        if type(result).__name__ == "mpfr":
-            raise InputError(
-                "the function mixed a float into its arithmetic, which rounds. "
-                "Write a constant such as 0.1 as Fraction(1, 10)"
-            )
-        return read_number(result, parameters)
-
-    return Amount(frozenset(names).intersection(variables), evaluate, is_expression=False)
 
 
 def _written(option: Section, key: str) -> str:

@@ -114,7 +114,9 @@ def _market(judge: LineJudge) -> Tree | _Refusal:
     except InputError as error:
         status: Literal["arbitrage", "invalid"]
         status = "arbitrage" if isinstance(error, ArbitrageError) else "invalid"
-        return _Refusal(status, str(error).split("\nnote:")[0])
+        where = f"{judge.names[0]} = {judge.point.to_sympy()}"
+        cause = str(error).split("\nnote:")[0]
+        return _Refusal(status, f"at {where}, {cause}")
 
 
 def _market_numbers(market: Tree | _Refusal) -> list[object]:

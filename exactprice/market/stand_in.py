@@ -37,9 +37,22 @@ def stand_in(stated: Tree, lattice: Lattice | None, option: Option) -> StandIn:
     """A stand-in for a tree that is free of arbitrage, and is so itself."""
     for digits in _DIGITS_TO_TRY:
         tree = _stand_in_tree(stated, lattice, option, digits)
-        if all(0 < node.bid <= node.ask for node in tree) and not find_arbitrage(tree):
+        samples = [stated.root] if lattice and not lattice.additive else stated
+        is_close = all(_keeps_gaps(stated, tree, node) for node in samples)
+        if is_close and all(0 < node.bid <= node.ask for node in tree) and not find_arbitrage(tree):
             return StandIn(tree, digits)
-    raise UndecidedError("no nearby rational tree was found that is free of arbitrage")
+    raise UndecidedError("no rational tree was found that is close enough and free of arbitrage")
+
+
+def _keeps_gaps(stated: Tree, near: Tree, node: Node) -> bool:
+    """Probabilities depend on the gaps between quotes, which a small error can swamp."""
+
+    def gaps(tree: Tree) -> list[mpq]:
+        here, following = tree[node.name], [tree[name] for name in node.successors]
+        return [gap for there in following for gap in (there.bid - here.ask, there.ask - here.bid)]
+
+    pairs = zip(gaps(stated), gaps(near), strict=True)
+    return all(not gap or abs(close - gap) * 10**6 <= abs(gap) for gap, close in pairs)
 
 
 def _stand_in_tree(stated: Tree, lattice: Lattice | None, option: Option, digits: int) -> Tree:

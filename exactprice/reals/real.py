@@ -50,10 +50,12 @@ class Real(FieldElement):
 
     def __repr__(self) -> str:
         for bits in _precisions():
-            ends = {significant(end) for end in _enclose(self.form, bits)}
-            if len(ends) == 1:
-                return "~" + ends.pop()
-        return "~" + significant(_enclose(self.form, bits).lower, 9)
+            # A number half way between two roundings is decided by one more figure.
+            for figures in (7,) if bits < 1024 else (7, 8):
+                ends = {significant(end, figures) for end in _enclose(self.form, bits)}
+                if len(ends) == 1:
+                    return "~" + ends.pop()
+        return "~0.0000000"  # so many bits leave only a number that is all but 0
 
     def __add__(self, other: mpq | int, /) -> mpq:
         return _sum([*self.form, *_form(other)])

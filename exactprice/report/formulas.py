@@ -40,7 +40,7 @@ def formula_text(result: Formula | LocalFormula) -> str:
         for side in SIDES:
             lines.append(side)
             for piece in getattr(result, side):
-                example = f", for instance as {one_line(piece.reason)}"
+                example = f" ({one_line(piece.reason)})"
                 refusal = piece.status + example * (piece.status == "invalid")
                 where = _interval(piece, result.symbol, roots, str, "<=")
                 lines.append(f"  {where}:  {refusal if piece.formula is None else piece.formula}")

@@ -1,5 +1,6 @@
 """Cases as people write them. Expected values are worked by hand unless a source is named."""
 
+import math
 from decimal import Decimal
 from fractions import Fraction
 
@@ -71,9 +72,23 @@ def test_a_function_pays_as_its_expression_does(expression, function):
     assert ep.price(cases[0]) == ep.price(cases[1])
 
 
+@pytest.mark.parametrize(
+    "function, price",
+    [
+        (lambda t: t / 3, "1/3"),
+        (lambda S: 0.1 * S, "1/10"),
+        (lambda S: S >= 1.1, "10/21"),
+        (lambda t, S: [7, 1.21][t] ** 0.5 + t % 2 + (S * S) ** 0.5, "31/10"),
+    ],
+)
+def test_floats_in_a_function_are_read_as_decimals(function, price):
+    option = ep.option(cash=function, exercise="european")
+    assert both(ep.binomial(option, steps=1, spot=1, up="11/10")) == mpq(price)
+
+
 def test_a_function_that_rounds_is_refused():
     with pytest.raises(ep.InputError, match="float"):
-        ep.price(ep.binomial(ep.option(cash=lambda S: 0.1 * S), steps=1, **SHREVE))
+        ep.price(ep.binomial(ep.option(cash=lambda S: math.sqrt(S)), steps=1, **SHREVE))
 
 
 def test_only_the_state_that_is_needed_is_unfolded():
@@ -161,6 +176,12 @@ def test_a_written_case_reads_back(write):
     )
     read = ep.load(write(as_toml(case.document)))
     assert (read.title, ep.price(read)) == (case.title, ep.price(case))
+
+
+def test_the_stand_in_keeps_close_quotes_apart():
+    digital = ep.option(cash="1 if S > 100 else 0", exercise="european")
+    solution = ep.solve(ep.binomial(digital, steps=1, spot=100, volatility="1e-11", maturity=1))
+    assert abs(solution.ask - mpq(1, 2)) + abs(solution.bid - mpq(1, 2)) < mpq(1, 1000)
 
 
 def test_the_stand_in_keeps_recombination_and_ties():

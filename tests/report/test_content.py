@@ -118,9 +118,7 @@ def test_a_worksheet_has_no_answers_and_its_claims_file_is_marked(cli, tmp_path)
 
 def test_notebooks():
     solution = ep.solve("clinical")
-    assert (
-        solution.seller["u"].z._repr_latex_() == r"$\mathrm{max}\lbrace 9-16y,3-8y\rbrace $"
-    )
+    assert solution.seller["u"].z._repr_latex_() == r"$\mathrm{max}\lbrace 9-16y,3-8y\rbrace $"
     assert ep.price("clinical").ask._repr_latex_() == r"$\tfrac{9}{2}$"
     assert "<mfrac>" in ep.price("clinical")._repr_html_()
     for shown in solution, ep.load("clinical"), ep.load("arbitrage"):

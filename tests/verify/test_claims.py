@@ -9,6 +9,7 @@ import exactprice as ep
 from exactprice.market import label
 from exactprice.oracle.random_markets import random_market
 from exactprice.verify.claims import Status
+from tests.random_lattices import random_lattice
 
 CORRECT, WRONG, CARRIED = Status.CORRECT, Status.WRONG, Status.CARRIED_FORWARD
 INVALID, NOT_OPTIMAL = Status.INVALID, Status.NOT_OPTIMAL
@@ -103,6 +104,26 @@ def test_functions(letter, written, status):
     assert statuses({"seller": {letter: {"u": written}}}) == [status]
 
 
+@pytest.mark.parametrize(
+    "price, written, status",
+    [
+        ("3.04", "3.0 - 3.0y", CORRECT),
+        ("3.04", "3 - 3.0y", WRONG),
+        ("3.04", "3.00 - 3.0y", WRONG),
+        ("3.04", {"points": [[0, "3.0"]], "slopes": [-3, -3]}, WRONG),
+        ("3.004", "3.0 - 3.00y", CORRECT),
+    ],
+)
+def test_each_decimal_in_a_function_has_its_own_places(price, written, status):
+    nodes = {"root": {"price": price, "cash": price}, "u": {"price": 4}, "d": {"price": 2}}
+    assert statuses({"seller": {"u": {"root": written}}}, {"nodes": nodes}) == [status]
+
+
+def test_rounding_may_hide_a_narrow_piece():
+    claim = "max(2.31 - 10.30y, 3.59 - 8.63y, 3.63 - 8.58y)"
+    assert statuses({"seller": {"z": {"d": claim}}}, random_lattice(614)) == [CORRECT]
+
+
 def test_the_first_wrong_step_and_what_follows_from_it():
     """Forgetting to exercise at u makes the rest of the working wrong, but consistently so."""
     working = {
@@ -179,6 +200,8 @@ def test_decimals_in_a_process_are_roundings():
         return statuses({"seller": {"chi": chi, "P": {"mu": 1}, "S": {"m": 8}}}, "mixed-stopping")
 
     assert judged({"m": "0.667", "mu": "0.33"}) == [CORRECT, CORRECT]
+    working = {"chi": {"u": "0.8"}, "P": {"u": 1, "uu": 1}, "S": {"u": 9}}
+    assert statuses({"seller": working}) == [CORRECT, INVALID]
     assert CORRECT not in judged({"m": "0.666"})
 
 

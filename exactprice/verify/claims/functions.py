@@ -4,10 +4,12 @@ Beside the true induction runs the person's own, which uses each of their functi
 one. A wrong function that the own induction reproduces is carried forward, not a new error.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
-from typing import Generic
+from typing import Any, Generic, NamedTuple
 
 from gmpy2 import mpq
 
@@ -29,9 +31,15 @@ from exactprice.pricing.solution import Solution
 from exactprice.rational import ZERO, Extended, Infinity, brief
 from exactprice.reals.nearby import simplest_between
 from exactprice.verify.claims.verdict import Status, Verdict
-from exactprice.verify.claims.written_functions import WrittenFunction, read_function
+from exactprice.verify.claims.written_functions import WrittenFunction, read_function, unrounded
 
 _Function = PiecewiseLinear | Concave
+
+
+class _Claim(NamedTuple):
+    given: Any
+    written: WrittenFunction
+    read: Callable[[Any], WrittenFunction]
 
 
 def judge_functions(
@@ -49,7 +57,7 @@ def judge_functions(
     return verdicts, own_prices
 
 
-def _read(tree: Tree, working: Section, letters: str) -> dict[tuple[str, str], WrittenFunction]:
+def _read(tree: Tree, working: Section, letters: str) -> dict[tuple[str, str], _Claim]:
     claimed = {}
     for letter in letters:
         with located(working.at(letter)):
@@ -58,9 +66,10 @@ def _read(tree: Tree, working: Section, letters: str) -> dict[tuple[str, str], W
                 if (letter, name) in claimed:
                     raise InputError(f"node {quoted(name)} is given twice")
                 with located(f"node {quoted(key)}"):
-                    claimed[letter, name] = read_function(
-                        given, letter.isupper(), working.parameters
+                    read = partial(
+                        read_function, is_dual=letter.isupper(), parameters=working.parameters
                     )
+                    claimed[letter, name] = _Claim(given, read(given), read)
     return claimed
 
 
@@ -68,7 +77,7 @@ def _read(tree: Tree, working: Section, letters: str) -> dict[tuple[str, str], W
 class _Marking(Generic[F]):
     party: str
     letters: str
-    claimed: Mapping[tuple[str, str], WrittenFunction]
+    claimed: Mapping[tuple[str, str], _Claim]
     truth: Mapping[str, NodeFunctions[F]]
     verdicts: list[Verdict] = field(default_factory=list)
 
@@ -98,10 +107,11 @@ class _Marking(Generic[F]):
             self.verdicts.append(Verdict(subject, Status.CORRECT))
             right: F = truth
             return right
-        point = next(_differences(claim, truth))
+        written = claim.written
+        point = next(_differences(written, truth))
         detail = (
             f"At {'x' if letter.isupper() else 'y'} = {brief(point)} yours is "
-            f"{brief(_value(claim, point))}, not {brief(truth(point))}. "
+            f"{brief(_value(written, point))}, not {brief(truth(point))}. "
             f"The right function is {truth.written(brief)}."
         )
         if _agrees(claim, derived):
@@ -110,9 +120,9 @@ class _Marking(Generic[F]):
             return derived
         is_first = not any(verdict.is_false for verdict in self.verdicts)
         self.verdicts.append(Verdict(subject, Status.WRONG, detail, is_first_error=is_first))
-        if not claim.is_continuous:
+        if not written.is_continuous:
             return derived
-        return Concave(_corners(claim)) if isinstance(derived, Concave) else claim.graph
+        return Concave(_corners(written)) if isinstance(derived, Concave) else written.graph
 
 
 def _value(claim: WrittenFunction, x: mpq) -> Extended:
@@ -145,35 +155,14 @@ def _differences(claim: WrittenFunction, truth: _Function) -> Iterator[mpq]:
             yield x
 
 
-def _agrees(claim: WrittenFunction, truth: _Function) -> bool:
-    """Equal, or the same but for decimals that are correct roundings."""
-    if next(_differences(claim, truth), None) is None:
+def _agrees(claim: _Claim, truth: _Function) -> bool:
+    """Equal, or equal once its decimals are taken for numbers that they correctly round."""
+    if next(_differences(claim.written, truth), None) is None:
         return True
-    if claim.graph.infinity or not truth.points:
-        return False
-    ours, theirs = _numbers(claim, truth)
-    return len(ours) == len(theirs) and all(map(claim.rounds, ours, theirs))
-
-
-def _numbers(claim: WrittenFunction, truth: _Function) -> tuple[list[mpq], list[mpq]]:
-    """The numbers that were written, and those that should stand in their places."""
-    graph = claim.graph
-    if isinstance(truth, Concave):
-        if claim.is_by_points or len(truth.points) == 1:
-            return _flat(_corners(claim)), _flat(truth.points)
-        ours, theirs = list(claim.domain or ()), list(truth.domain or ())
-        lines, corners = [line for _, _, line in truth.pieces()], [x for x, _ in truth.points[1:-1]]
-    elif claim.is_by_points:
-        ours, theirs = (
-            [f.lines[0].slope, f.lines[-1].slope, *_flat(f.points)] for f in (graph, truth)
-        )
-        return ours, theirs
-    else:
-        ours, theirs, lines, corners = [], [], list(truth.lines), list(truth.breakpoints)
-    if not claim.is_continuous:  # then the breakpoints were written too
-        ours, theirs = [*ours, *graph.breakpoints], [*theirs, *corners]
-    return ours + _flat(graph.lines), theirs + _flat(lines)
-
-
-def _flat(pairs: Iterable[tuple[mpq, mpq]]) -> list[mpq]:
-    return [number for pair in pairs for number in pair]
+    lines = (line for _, _, line in truth.pieces())
+    true_numbers = sorted({abs(x) for pair in (*truth.points, *lines) for x in pair})
+    for given in unrounded(claim.given, true_numbers):
+        with suppress(InputError):  # such as two points that have become one
+            if next(_differences(claim.read(given), truth), None) is None:
+                return True
+    return False

@@ -33,17 +33,17 @@ def judge_processes(solution: Solution, working: Section, side: Side) -> list[Ve
 
 
 def _most_favourably(tree: Tree, working: Section, judge: _Judging) -> list[Verdict]:
-    """The verdicts on the numbers as written, unless their decimals round a correct answer."""
-    literal = list(judge(ProcessReader(tree, working, Reading.LITERAL)))
-    for reading in (
-        (Reading.AS_COMPUTED, Reading.SIMPLEST) if any(v.is_false for v in literal) else ()
-    ):
-        reader = ProcessReader(tree, working, reading)
-        verdicts = list(judge(reader))
-        if not any(verdict.is_false for verdict in verdicts):
-            taken = ", ".join(f"{text} as {value}" for text, value in reader.substitutions.items())
-            return [replace(v, detail=f"{v.detail} (Reading {taken}.)") for v in verdicts]
-    return literal
+    """The verdicts on the numbers as written, unless their decimals round a better answer."""
+    best = list(judge(ProcessReader(tree, working, Reading.LITERAL)))
+    for reading in Reading.AS_COMPUTED, Reading.SIMPLEST:
+        failures = [verdict.is_false for verdict in best]
+        if any(failures):
+            reader = ProcessReader(tree, working, reading)
+            verdicts = list(judge(reader))
+            if [verdict.is_false for verdict in verdicts] < failures:
+                taken = ", ".join(f"{text} as {x}" for text, x in reader.substitutions.items())
+                best = [replace(v, detail=f"{v.detail} (Reading {taken}.)") for v in verdicts]
+    return best
 
 
 def _seller_hedge(solution: Solution, reader: ProcessReader) -> Iterator[Verdict]:

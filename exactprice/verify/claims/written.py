@@ -25,7 +25,7 @@ class Written(NamedTuple):
         text = plain(str(given)).lstrip("~≈ ")
         value = read_number(text, parameters)
         match = re.fullmatch(rf"[-+]? ?({DECIMAL_NUMBER}) ?(%?)", text)
-        if not match or match[1].isdigit():
+        if not match or match[1].isdigit() or (value == 0 and "e" in text.lower()):
             return Written(value)
         digits, _, exponent = match[1].lower().partition("e")
         return Written(

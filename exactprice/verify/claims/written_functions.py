@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise, product
 from typing import Any
 
 from gmpy2 import mpq
@@ -18,6 +18,7 @@ from exactprice.functions import MINUS_INFINITY, PLUS_INFINITY, Line, PiecewiseL
 from exactprice.rational import DECIMAL_NUMBER, ONE, ZERO, plain
 from exactprice.verify.claims.written import Written
 
+_MOST_READINGS = 512
 _INFINITE = re.compile(r"([-+]?) ?(inf|infinity|oo|∞)", re.IGNORECASE)
 _DOMAIN = re.compile(r"(.+?),? (?:(?:on|for x in) ?\[(.+),(.+)\]|at (?:x ?= ?)?(.+))")
 
@@ -28,17 +29,11 @@ class WrittenFunction:
     """As it was written, so it may have jumps."""
     domain: tuple[mpq, mpq] | None
     """For a dual function that is not −∞ everywhere."""
-    places: Mapping[mpq, int | None]
-    """The decimal places with which each number was written, by its absolute value."""
-    is_by_points: bool = False
 
     @property
     def is_continuous(self) -> bool:
         joins = zip(self.graph.breakpoints, pairwise(self.graph.lines), strict=True)
         return all(left.at(y) == right.at(y) for y, (left, right) in joins)
-
-    def rounds(self, written: mpq, truth: mpq) -> bool:
-        return Written(written, self.places.get(abs(written))).admits(truth)
 
 
 def read_function(given: Any, is_dual: bool, parameters: Mapping[str, mpq]) -> WrittenFunction:
@@ -50,22 +45,37 @@ def read_function(given: Any, is_dual: bool, parameters: Mapping[str, mpq]) -> W
         raise InputError(
             "give the end slopes too: { points = [[y, value]], slopes = [left, right] }"
         )
-    text = plain(str(given))
+    text = plain(str(given)).replace("~", "")
     if infinite := _INFINITE.fullmatch(text):
-        return WrittenFunction(MINUS_INFINITY if infinite[1] == "-" else PLUS_INFINITY, None, {})
-    decimals = [
-        Written.read(number, {}) for number in re.findall(rf"(?<!\w){DECIMAL_NUMBER}", text)
-    ]
-    places = {number.value: number.places for number in decimals}
+        return WrittenFunction(MINUS_INFINITY if infinite[1] == "-" else PLUS_INFINITY, None)
     if not is_dual:
-        return WrittenFunction(_graph(text, "y", parameters), None, places)
+        return WrittenFunction(_graph(text, "y", parameters), None)
     match = _DOMAIN.fullmatch(text)
     if not match:
         raise InputError(f'{quoted(text)} needs its domain, as in "3 on [8, 16]" or "9/2 at 10"')
     start, end = (_rational(match[i] or match[4], parameters).value for i in (2, 3))
     if start > end:
         raise InputError(f"the domain of {quoted(text)} must run from left to right")
-    return WrittenFunction(_graph(match[1], "x", parameters), (start, end), places)
+    return WrittenFunction(_graph(match[1], "x", parameters), (start, end))
+
+
+def unrounded(given: Any, true_numbers: Collection[mpq]) -> Iterator[Any]:
+    """The claim as it was given, with its decimals replaced by true numbers that round to them."""
+    if isinstance(given, Mapping):
+        lists = unrounded(list(given.values()), true_numbers)
+        return (dict(zip(given, values, strict=True)) for values in lists)
+    if isinstance(given, list | tuple):
+        choices = [list(islice(unrounded(item, true_numbers), _MOST_READINGS)) for item in given]
+        return islice(product(*choices), _MOST_READINGS)
+
+    def meanings(decimal: str) -> list[str]:
+        written = Written.read(decimal, {})
+        rounding_to_it = [x for x in true_numbers if written.slack and written.admits(x)]
+        return [f"({x})" for x in dict.fromkeys([*rounding_to_it, written.value])]
+
+    parts = re.split(rf"(?<![\w.])({DECIMAL_NUMBER})", plain(str(given)).replace("~", ""))
+    choices = [meanings(part) if index % 2 else [part] for index, part in enumerate(parts)]
+    return map("".join, islice(product(*choices), _MOST_READINGS))
 
 
 def _from_points(table: Section, is_dual: bool) -> WrittenFunction:
@@ -81,8 +91,7 @@ def _from_points(table: Section, is_dual: bool) -> WrittenFunction:
     slopes, *points = [[number.value for number in each] for each in pairs]
     graph = PiecewiseLinear.through(sorted(points), *slopes)
     domain = (min(points)[0], max(points)[0]) if is_dual else None
-    places = {abs(number.value): number.places for each in pairs for number in each}
-    return WrittenFunction(graph, domain, places, is_by_points=True)
+    return WrittenFunction(graph, domain)
 
 
 def _rational(given: Any, parameters: Mapping[str, mpq]) -> Written:
