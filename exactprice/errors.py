@@ -55,10 +55,10 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     """The sentence that follows "unknown ...": the nearest choice, or else all of them."""
     from difflib import get_close_matches
 
-    by_lower_case = {choice.lower(): choice for choice in choices}
+    listed = list(choices)
+    by_lower_case = {choice.lower(): choice for choice in listed}
     if nearest := get_close_matches(str(word).lower()[:100], by_lower_case, n=1):
         return f"Did you mean {quoted(by_lower_case[nearest[0]])}?"
-    listed = list(by_lower_case.values())
     if not listed:
         return "There are none to choose from."
     return f"Choose from {', '.join(listed[:25])}{', ...' if len(listed) > 25 else ''}."

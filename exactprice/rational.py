@@ -9,6 +9,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 import re
 import unicodedata
 from decimal import Decimal
@@ -78,12 +79,11 @@ def rational(value: Number) -> mpq:
     """`value` as an exact rational. A float is read as the decimal that it prints as."""
     if isinstance(value, mpq):
         return value
-    if isinstance(value, float | Decimal):
-        return _read(str(value))
-    if isinstance(value, str):
-        return _read(value)
-    if not isinstance(value, bool) and hasattr(value, "denominator"):
-        return within_size(mpq(int(value.numerator), int(value.denominator)))
+    if not isinstance(value, bool):
+        if hasattr(value, "numerator") and hasattr(value, "denominator"):
+            return within_size(mpq(int(value.numerator), int(value.denominator)))
+        if isinstance(value, str | Decimal | numbers.Real):
+            return _read(str(value))
     raise InputError(f"expected a number, not {quoted(value)}")
 
 
@@ -148,6 +148,14 @@ def significant(value: mpq, figures: int = 7) -> str:
     if -5 < exponent < figures:
         return rounded(value, figures - 1 - exponent)
     return f"{rounded(value / mpq(10) ** exponent, figures - 1)}e{exponent}"
+
+
+def with_decimal(value: Extended) -> str:
+    """`brief`, and a rounding beside any fraction that is hard to size up."""
+    text = brief(value)
+    if isinstance(value, mpq) and "/" in text and value.denominator > 20:
+        return f"{text} (about {significant(value)})"
+    return text
 
 
 def brief(value: Extended, width: int = 24, figures: int = 7) -> str:

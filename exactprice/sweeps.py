@@ -22,6 +22,14 @@ class SweepRow:
     settings: Mapping[str, Any]
     prices: Mapping[Side, Price]
 
+    @property
+    def ask(self) -> Price:
+        return self.prices["ask"]
+
+    @property
+    def bid(self) -> Price:
+        return self.prices["bid"]
+
 
 def sweep(
     case: CaseLike,
@@ -38,7 +46,7 @@ def sweep(
     The work goes to `executor` if there is one, and is otherwise done in this process.
 
     >>> rows = sweep("payoff-formula", {"c": [0, 5, 10]})
-    >>> print(*(row.prices["ask"] for row in rows))
+    >>> print(*(row.ask for row in rows))
     18/5 6 10
     """
     case, request = load(case), Request(digits, method)

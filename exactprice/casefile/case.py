@@ -73,9 +73,15 @@ class Case(Displayed):
             raise InputError(
                 '[option] needs a payoff: payoff = "put" with a strike, or cash = "..."'
             )
-        for name, node in document.get("nodes", {}).items():
-            if self.option.amounts and node.keys() & {"cash", "shares"}:
-                raise InputError(f"node {quoted(name)} and [option] both give a payoff. Keep one")
+        paying = [
+            name
+            for name, node in document.get("nodes", {}).items()
+            if node.keys() & {"cash", "shares"}
+        ]
+        if paying and self.option.amounts:
+            raise InputError(f"node {quoted(paying[0])} and [option] both give a payoff. Keep one")
+        if not paying and not self.option.amounts:
+            self.notes.append("no node has cash or shares, and there is no payoff under [option].")
 
     def __repr__(self) -> str:
         return f"<Case {self.title or 'untitled'}: {'; '.join(self.conventions)}>"

@@ -46,6 +46,8 @@ def read_cell(cell: str, mark: str | None) -> str:
             f"{quoted(cell)} looks like a date. A spreadsheet turns a fraction such as 1/2 into "
             "one: format the column as text and type it again, or write a decimal"
         )
+    if text == "-" and cell != text:  # the accounting format shows 0 as a dash after the currency
+        return "0"
     if text.startswith("#"):
         raise InputError(f"{quoted(cell)} is a spreadsheet error. Mend the cell and save again")
     if re.fullmatch(r"\([\d.,' ]+%?\)", text):

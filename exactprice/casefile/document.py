@@ -21,10 +21,10 @@ _LONG_INTEGER = re.compile(r"(?<=[=\[, ])([-+]?[0-9]{4000,})(?=\s*[,\]}#\n]|\s*$
 def read_document(path: Path, notes: list[str], encoding: str | None = None) -> dict[str, Any]:
     """TOML, JSON or a table of nodes: by the file's ending, or else by how it looks."""
     with noted(notes):
-        return _read(read_text(path, notes, encoding), path.suffix.lower())
+        return _read(read_text(path, notes, encoding), path.suffix.lower(), notes)
 
 
-def _read(text: str, ending: str) -> dict[str, Any]:
+def _read(text: str, ending: str, notes: list[str]) -> dict[str, Any]:
     if not text.strip():
         raise InputError("the file is empty")
     if ending not in (".toml", ".json", ".csv", ".tsv"):
@@ -33,7 +33,7 @@ def _read(text: str, ending: str) -> dict[str, Any]:
     if ending in (".csv", ".tsv"):
         from exactprice.casefile.table import read_table
 
-        return read_table(text)
+        return read_table(text, notes)
     try:
         document = _read_json(text) if ending == ".json" else _read_toml(text)
     except RecursionError:

@@ -58,6 +58,7 @@ _COMPARISONS = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+_BRACKETS = str.maketrans("{}[]", "()()")
 _KEYWORDS = ("if", "else", "and", "or")
 RESERVED = (*_OF_ONE, *_OF_MANY, *_KEYWORDS)
 _TOKEN = re.compile(rf"{MIXED_NUMBER}|{DECIMAL_NUMBER}|[^\W\d]\w*|\*\*|[<>=!]=|\S")
@@ -93,7 +94,7 @@ class _Parser:
         self, text: str, constants: Mapping[str, mpq], variables: Collection[str], linear: bool
     ) -> None:
         self.text, self.constants, self.variables, self.linear = text, constants, variables, linear
-        self.tokens: list[str] = [*_TOKEN.findall(plain(text)), "", ""]
+        self.tokens: list[str] = [*_TOKEN.findall(plain(text).translate(_BRACKETS)), "", ""]
         self.position = self.depth = 0
         self.used: set[str] = set()
 
@@ -209,6 +210,8 @@ class _Parser:
         self.expect(")")
         if (name in _OF_ONE) != (len(arguments) == 1):
             raise self.error(f"{name} takes {'one number' if name in _OF_ONE else 'two or more'}")
+        if len(arguments) > 2 and _may_split_a_number(self.text):
+            raise self.error("a comma may be part of a number. Put a space after each that is not")
         if name in _OF_ONE:
             return lambda values: _OF_ONE[name](arguments[0](values))
         return lambda values: _OF_MANY[name]([argument(values) for argument in arguments])
@@ -253,6 +256,11 @@ class _Parser:
 
     def error(self, problem: str) -> InputError:
         return InputError(f"cannot read {quoted(self.text)}: {problem}")
+
+
+def _may_split_a_number(text: str) -> bool:
+    """As in `max(S-1,100,0)`, or in `max(S - 52,5, 0)`, whose other comma has a space."""
+    return bool(re.search(r"\d,\d{3}(?!\d)", text) or (re.search(r"\d,\d", text) and ", " in text))
 
 
 def _choice(holds: Test, chosen: Term, otherwise: Term) -> Term:

@@ -44,9 +44,9 @@ def read_model(
     rates: list[str] = []
     growth, dividend_growth = _growth(model, steps, rates), ONE
     if "dividend_yield" in model:
+        exponent = model.number("dividend_yield") * _step_length(model, steps, "dividend_yield")
         with located(model.at("dividend_yield")):
-            years = _step_length(model, steps, "dividend_yield")
-            dividend_growth = reals.exp(model.number("dividend_yield") * years)
+            dividend_growth = reals.exp(exponent)
         rates.append(
             f"dividends at the continuous yield {model.written('dividend_yield')} are reinvested "
             "free of cost; one share means one share at step 0 with all that it has earned"

@@ -28,9 +28,12 @@ def read_nodes(table: Any, parameters: Mapping[str, mpq], notes: list[str]) -> l
     }
     is_linked = any("next" in node for node in nodes.values())
     successors = _linked(nodes) if is_linked else _spelled(list(nodes))
+    layers = _layers(successors)
+    if len(layers) > 2 and [name for name in nodes if "step_rate" in nodes[name]] == layers[0]:
+        notes.append("step_rate is given at the root alone, so later steps earn no interest.")
     return [
         [_site(name, step, nodes[name], successors[name], notes) for name in layer]
-        for step, layer in enumerate(_layers(successors))
+        for step, layer in enumerate(layers)
     ]
 
 
@@ -49,7 +52,7 @@ def _site(name: str, step: int, node: Section, successors: list[str], notes: lis
                 )
     payoff = Portfolio(node.number("cash", ZERO), node.number("shares", ZERO))
     rate = node.above(-1, "step_rate", ZERO)
-    if isinstance(rate, mpq) and rate > 1 and not any("step_rate" in note for note in notes):
+    if isinstance(rate, mpq) and rate > 1 and not any("the rate r" in note for note in notes):
         notes.append(
             f"{node.place}: step_rate is the rate r, so the bond grows by the factor {1 + rate}. "
             f'For the factor {node.written("step_rate")}, write step_rate = "{rate - 1}".'

@@ -1,5 +1,6 @@
 """The `[option]` table: the payoff, the exercise dates, and whether the option may lapse."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -21,6 +22,10 @@ def read_option(
     table: Any, steps: int, parameters: Mapping[str, mpq], conventions: list[str]
 ) -> Option:
     option = Section("[option]", table, OPTION_KEYS, parameters)
+    if "payoff" not in option and "strike" in option and ("cash" in option or "shares" in option):
+        raise option.error("with cash or shares, name it under [parameters] instead", "strike")
+    if re.search(r"[(\d]", str(option.table.get("payoff"))):
+        raise option.error('is "put" or "call". Give an expression as cash = "..."', "payoff")
     style = option.one_of(["payoff", "strike", "settlement"], ["cash", "shares"])
     amounts = None
     if style == 0:
@@ -67,7 +72,7 @@ def _written(option: Section, key: str) -> str:
 def _exercise(option: Section, steps: int) -> tuple[frozenset[int] | None, str]:
     given = option.table.get("exercise", "american")
     if isinstance(given, str) or not isinstance(given, Iterable):
-        if str(given).strip().lower() == "bermudan" or not isinstance(given, str):
+        if not isinstance(given, str) or re.search(r"(?i)bermud|\d", given):
             problem = 'expected "american", "european" or a list of steps, such as [1, 3]'
             raise option.error(problem, "exercise")
         if option.choice("exercise", ["american", "european"]) == "american":

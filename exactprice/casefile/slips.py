@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from gmpy2 import mpq
 
 from exactprice.casefile.section import Section
+from exactprice.rational import brief
 
 _PERCENTAGES = {  # the value from which each is suspect
     "volatility": mpq(3),
@@ -24,8 +25,10 @@ def likely_slips(model: Section) -> Iterator[str]:
     for key in model.table:
         if key not in ("kind", "tree", "cost_at_start"):
             value, written = model.number(key), model.written(key)
-            if isinstance(value, mpq) and (note := _slip(key, value, written)):
-                yield f"{key} = {written} {note}"
+            if isinstance(value, mpq):
+                written = brief(value) if written in model.parameters else written
+                if note := _slip(key, value, written):
+                    yield f"{key} = {written} {note}"
 
 
 def _slip(key: str, value: mpq, written: str) -> str:
@@ -51,6 +54,8 @@ def _slip(key: str, value: mpq, written: str) -> str:
             f"is read as a return, so the factor is {1 + value}. For a factor, use up; "
             f'for {written}%, write "{written}%".'
         )
+    if key == "maturity" and value > 50:
+        return f'is in years, as the rates are. For days, write "{written}/365".'
     if key in ("down_return", "down_change") and value > 0:
         return "is a rise. For a fall, write it with a minus sign; for a factor, use down."
     return ""

@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 
 from exactprice.casefile.cells import decimal_mark, read_cell, read_truth
 from exactprice.casefile.nodes import NODE_KEYS
-from exactprice.errors import InputError, located, quoted, suggestion
+from exactprice.casefile.section import key_hint
+from exactprice.errors import InputError, located, quoted
 
 Row: TypeAlias = tuple[int, list[str]]
 """A line number and the cells on it."""
@@ -18,12 +19,12 @@ _IGNORED = ("note", "notes", "comment", "comments", "remark", "remarks")
 _NOT_NUMBERS = ("node", "exercise", "next")
 
 
-def read_table(text: str) -> dict[str, Any]:
+def read_table(text: str, notes: list[str]) -> dict[str, Any]:
     """The table as the `[nodes]` of a case. Text above the header becomes the title."""
     delimiter, rows, start = _find_header(text)
     columns = _columns(rows[start])
     records = [
-        (line, _record(line, cells, columns))
+        (line, _record(line, cells, columns, delimiter))
         for line, cells in rows[start + 1 :]
         if [_column_name(cell) for cell in cells] != columns
     ]
@@ -45,6 +46,8 @@ def read_table(text: str) -> dict[str, Any]:
                     nodes[name][key] = (
                         read_truth(cell) if key == "exercise" else read_cell(cell, mark)
                     )
+    if {node.get("exercise") for node in nodes.values()} == {True, None}:
+        notes.append("an empty exercise cell allows exercise. Write false to bar it.")
     above = [" ".join(filter(None, cells)) for _, cells in rows[:start]]
     titles = [line for line in above if not line.lower().startswith("sep=")]
     return {"nodes": nodes} | ({"title": titles[0]} if titles else {})
@@ -86,20 +89,25 @@ def _columns(header: Row) -> list[str]:
     for name in filter(None, columns):
         if name not in (*_COLUMNS, *_IGNORED):
             raise InputError(
-                f"line {line}: unknown column {quoted(name)}. {suggestion(name, _COLUMNS)}"
+                f"line {line}: unknown column {quoted(name)}. {key_hint(name, _COLUMNS)}"
             )
         if columns.count(name) > 1:
             raise InputError(f"line {line}: the column {quoted(name)} is repeated. Give it once")
     return columns
 
 
-def _record(line: int, cells: list[str], columns: list[str]) -> dict[str, str]:
+def _record(line: int, cells: list[str], columns: list[str], delimiter: str) -> dict[str, str]:
     record = {}
     for index, cell in enumerate(cells):
         if cell and not (index < len(columns) and columns[index]):
             raise InputError(
                 f"line {line}: the cell {quoted(cell)} is under no heading. If a comma split a "
                 "number or a list of nodes, put it in double quotes"
+            )
+        if cell.isdigit() and columns[index] in _IGNORED and delimiter == ",":
+            raise InputError(
+                f"line {line}: the remark {quoted(cell)} is only digits, so a decimal comma may "
+                "have shifted the row. Write decimals with a point, and the remark with a word"
             )
         if cell and columns[index] not in _IGNORED:
             record[columns[index]] = cell

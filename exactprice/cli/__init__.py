@@ -7,6 +7,7 @@ import sys
 import traceback
 from collections.abc import Sequence
 from importlib import import_module
+from pathlib import Path
 
 from exactprice import __version__
 from exactprice.cli.common import UNDECIDED, UNUSABLE
@@ -33,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # for consoles that are not UTF-8
     try:
-        arguments = _parser(words[:1]).parse_args(words)
+        arguments = _parse(words)
         status: int = arguments.run(arguments)
         sys.stdout.flush()
     except (InputError, UndecidedError) as error:
@@ -52,6 +53,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(printable(f"undecided: a bug in exactprice ({where}): {error!r}"), file=sys.stderr)
         return UNDECIDED
     return status
+
+
+def _parse(words: Sequence[str]) -> argparse.Namespace:
+    parser = _parser(words[:1])
+    arguments, rest = parser.parse_known_args(words)
+    # argparse gives up on an optional positional, such as CLAIMS, that comes after a flag.
+    if len(rest) == 1 and not rest[0].startswith("-") and getattr(arguments, "file", "") is None:
+        arguments.file = Path(rest.pop())
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return arguments
 
 
 def _parser(chosen: Sequence[str]) -> argparse.ArgumentParser:

@@ -18,6 +18,7 @@ from gmpy2 import mpq
 
 from exactprice.casefile import Case, CaseLike, load
 from exactprice.casefile.section import read_number
+from exactprice.display import Displayed
 from exactprice.errors import InputError, LimitError
 from exactprice.field import FieldElement, ForeignNumberError, sign
 from exactprice.formulas.traced import Judge, Polynomial, expression
@@ -29,7 +30,7 @@ _AROUND_A_TIE = [(0, -1, 1), (0, 1), (0, -1), (0,)]  # the signs allowed, the wi
 
 
 @dataclass(frozen=True)
-class LocalFormula:
+class LocalFormula(Displayed):
     """sympy expressions for both prices, proven wherever all the `conditions` hold.
 
     The conditions are sufficient. The formulas may well hold beyond them.

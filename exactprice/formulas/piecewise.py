@@ -21,7 +21,8 @@ from gmpy2 import mpq
 
 from exactprice.casefile import CaseLike, load
 from exactprice.casefile.section import read_number
-from exactprice.errors import InputError, LimitError
+from exactprice.display import Displayed
+from exactprice.errors import InputError, LimitError, quoted
 from exactprice.field import FieldElement, ForeignNumberError
 from exactprice.formulas.cells import Cell, LineJudge
 from exactprice.formulas.roots import Root
@@ -64,23 +65,28 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Formula:
+class Formula(Displayed):
     """Pieces that cover the range from left to right. Two share an end if both hold there."""
 
     symbol: Any
     ask: tuple[Piece, ...]
     bid: tuple[Piece, ...]
 
+    def _pieces(self, side: Side) -> tuple[Piece, ...]:
+        if side not in SIDES:
+            raise InputError(f"the side is ask or bid, not {quoted(side)}")
+        return self.ask if side == "ask" else self.bid
+
     def to_sympy(self, side: Side) -> Any:
         """A sympy `Piecewise`, undefined where the case has no price."""
-        priced = [piece for piece in getattr(self, side) if piece.formula is not None]
+        priced = [piece for piece in self._pieces(side) if piece.formula is not None]
         cases = [(piece.formula, piece.condition(self.symbol)) for piece in priced]
         return sympy.Piecewise(*cases, (sympy.nan, True))
 
     def at(self, side: Side, value: Number) -> mpq | None:
         """The price at one value of the parameter, or None where there is none."""
         x = symbolic(rational(value))
-        for piece in getattr(self, side):
+        for piece in self._pieces(side):
             if piece.formula is not None and piece.condition(x):
                 price = piece.formula.subs(self.symbol, x)
                 return mpq(int(price.p), int(price.q))

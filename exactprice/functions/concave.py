@@ -116,9 +116,9 @@ class Concave(Displayed):
         variable = symbols.real_symbol("x") if symbol is None else symbol
         return symbols.piecewise(self.pieces(), variable)
 
-    def plot(self, axes: Any = None, **style: Any) -> Any:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw it on matplotlib axes, new ones by default, with its corners labelled exactly."""
-        axes = axes or drawing.new_axes()
+        axes = ax or drawing.new_axes()
         drawing.draw(axes, self.points, self.points, **style)
         return axes
 

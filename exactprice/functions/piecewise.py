@@ -157,9 +157,9 @@ class PiecewiseLinear(Displayed):
         inside = (y for y in self.breakpoints if start < y < end)
         return [] if self.infinity else [(y, self.at(y)) for y in (start, *inside, end)]
 
-    def plot(self, axes: Any = None, **style: Any) -> Any:
+    def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw it on matplotlib axes, new ones by default, with its corners labelled exactly."""
-        axes = axes or drawing.new_axes()
+        axes = ax or drawing.new_axes()
         drawing.draw(axes, self.outline(*drawing.window(self.breakpoints)), self.points, **style)
         return axes
 

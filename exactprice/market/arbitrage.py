@@ -110,7 +110,10 @@ def find_arbitrage(market: Market) -> Arbitrage | None:
 
 def require_no_arbitrage(market: Market) -> None:
     if arbitrage := find_arbitrage(market):
-        raise ArbitrageError(f"the market has an arbitrage: {arbitrage}", arbitrage)
+        message = f"the market has an arbitrage: {arbitrage}"
+        if isinstance(market, Tree) and len(market[arbitrage.node].successors) == 1:
+            message += ". That node has only one successor: is another missing?"
+        raise ArbitrageError(message, arbitrage)
 
 
 def equivalent_martingale(tree: Tree) -> Process[Weighted]:

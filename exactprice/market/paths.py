@@ -107,6 +107,8 @@ def require_unfoldable(tree: Tree) -> None:
 
 def find_path(tree: Tree, key: PathLike) -> Path:
     """The path meant by a lattice's moves (`du`), a node with one path to it, or `d/ud`."""
+    if not isinstance(key, Sequence):
+        raise InputError(f"expected a path, not {quoted(key)}")
     if not isinstance(key, str):
         return _follow(tree, list(key))
     if (spelled := _spelled(tree, key)) is not None:

@@ -8,7 +8,6 @@ from random import Random
 from gmpy2 import mpq
 
 from exactprice.casefile import casebook, load
-from exactprice.errors import InputError
 from exactprice.oracle.lattice_families import (
     BULL_SPREAD,
     PAPER,
@@ -49,15 +48,10 @@ def trials(support: Support | None = None, *, deep: bool = False, seed: int = 0)
 
 def _usable(support: Support, requests: Iterator[Request]) -> Iterator[Request]:
     for request in filter(support.allows, requests):
-        if "nodes" in request or _has_a_price(request):  # trees are valid by construction
+        if (
+            "nodes" in request or Trial.from_request(request).has_a_price
+        ):  # trees are valid by construction
             yield request
-
-
-def _has_a_price(request: Request) -> bool:
-    try:
-        return bool(Trial.from_request(request).case.market)
-    except InputError:
-        return False
 
 
 def _casebook(support: Support) -> Iterator[Trial]:
@@ -65,7 +59,7 @@ def _casebook(support: Support) -> Iterator[Trial]:
         case = load(path)
         if "refused" not in case.document["lesson"]:
             request = nodes_request(case.tree)
-            if support.allows(request) and _has_a_price(request):
+            if support.allows(request) and Trial.from_request(request).has_a_price:
                 yield Trial.from_request(request, f"casebook/{name}")
 
 

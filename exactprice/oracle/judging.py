@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import json
 import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, cast
 
 from gmpy2 import mpq
 
-from exactprice.casefile.writing import as_toml
 from exactprice.errors import InputError, quoted
 from exactprice.oracle.trial import Trial, as_double, exactly
 from exactprice.oracle.working import first_divergence
@@ -67,7 +67,8 @@ class Outcome:
     trial: Trial
     failure: Kind | None = None
     message: str = ""
-    deviations: Sequence[Deviation] = field(default=())
+    deviations: Sequence[Deviation] = ()
+    has_working: bool = False
 
 
 def as_answer(result: Any) -> Mapping[str, Any]:
@@ -102,18 +103,24 @@ def judge(trial: Trial, answer: Any, sides: Sequence[Side], tolerance: Number) -
     try:
         divergences = list(_divergences(trial, answer, sides, allowed))
     except (InputError, AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
-        return Outcome(trial, "malformed", f"its functions or hedges cannot be read: {error!r}")
+        return Outcome(trial, "malformed", f"its functions or hedges cannot be read: {error}")
     failure: Kind | None = "wrong price" if wrong else "wrong working" if divergences else None
-    return Outcome(trial, failure, "\n".join(wrong + divergences), deviations)
+    has_working = "nodes" in trial.request and any(_working(answer, side) for side in sides)
+    return Outcome(trial, failure, "\n".join(wrong + divergences), deviations, has_working)
 
 
 def _divergences(
     trial: Trial, answer: Mapping[str, Any], sides: Sequence[Side], allowed: mpq
 ) -> Iterator[str]:
     for side in sides:
-        working = answer.get("seller" if side == "ask" else "buyer")
+        working = _working(answer, side)
         if working and (found := first_divergence(trial, working, side, allowed)):
             yield found
+
+
+def _working(answer: Mapping[str, Any], side: Side) -> Any:
+    party = "seller" if side == "ask" else "buyer"
+    return next((value for key, value in answer.items() if str(key).lower() == party), None)
 
 
 def read_tolerance(tolerance: Number) -> mpq:
@@ -129,6 +136,7 @@ def assert_matches(
     __tracebackhide__ = True  # pytest then points at the caller
     outcome = judge(trial, answer, [side] if side else trial.sides, tolerance)
     if outcome.failure:
-        inputs = as_toml(trial.case.document).splitlines()
-        shown = "\n".join(inputs if len(inputs) <= 60 else [*inputs[:60], "# and so on"])
+        request = trial.request
+        inputs = [json.dumps(part) for part in request.get("nodes") or [request["lattice"]]]
+        shown = "\n".join(inputs if len(inputs) <= 60 else [*inputs[:60], "..."])
         raise AssertionError(f"{trial.id}: {outcome.failure}\n{outcome.message}\ninputs:\n{shown}")

@@ -39,7 +39,7 @@ class Program:
             raise InputError("the timeout must be a number of seconds above 0")
         self.command, self.timeout = command, timeout
         self._process: subprocess.Popen[bytes] | None = None
-        self._has_answered = False
+        self._has_answered = self._has_hung = False
 
     @staticmethod
     def calling(function: str, timeout: float) -> Program:
@@ -72,13 +72,16 @@ class Program:
     def _exchange(self, request: Request) -> dict[str, Any]:
         lattice = request.get("lattice")
         nodes = lattice["steps"] ** 2 if lattice else len(request["nodes"])
-        patience = self.timeout * (1 if self._process else 3) + nodes * _SECONDS_PER_NODE
+        # Starting up takes time, but a program that has only ever hung gets no more of it.
+        is_starting = not self._process and (self._has_answered or not self._has_hung)
+        patience = self.timeout * (3 if is_starting else 1) + nodes * _SECONDS_PER_NODE
         process = self._process = self._process or self._start()
         with ThreadPoolExecutor(1) as pool:
             reply = pool.submit(_talk, process, json.dumps(request).encode() + b"\n")
             try:
                 line = reply.result(patience)
             except TimeoutError:
+                self._has_hung = True
                 problem = (
                     f"no answer in {patience:.3g} s. Does it flush its output after each line?"
                 )

@@ -24,6 +24,8 @@ def failing_case(run: Run) -> str:
 
 def as_text(run: Run, saved: str | None) -> str:
     lines = [f"{len(run.outcomes) - len(run.failures)} passed, {len(run.failures)} failed"]
+    if judged := sum(outcome.has_working for outcome in run.outcomes):
+        lines.append(f"functions or hedges were judged too in {judged} cases")
     if run.not_run:
         lines.append(f"{run.not_run} cases were not run, as the program keeps hanging")
     if worst := _worst(run):
@@ -49,6 +51,10 @@ def as_text(run: Run, saved: str | None) -> str:
                 wrapped(f"The wrong prices are what comes of: {'; or '.join(run.mistakes)}.")
             )
         lines.append(printable(f"For the right working, run: exactprice report {saved}"))
+    elif run.failures:
+        lines.append(
+            "\nNo case got an answer. If the program takes spot and strike, add --lattice."
+        )
     return "\n".join(lines)
 
 
@@ -65,6 +71,7 @@ def as_data(run: Run, saved: str | None) -> dict[str, Any]:
         "passed": len(run.outcomes) - len(run.failures),
         "failed": len(run.failures),
         "not_run": run.not_run,
+        "with_working": sum(outcome.has_working for outcome in run.outcomes),
         "largest_errors_passed": _worst(run),
         "failures": [_failure(outcome) for outcome in run.failures],
         "smallest": smallest,

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from exactprice.errors import InputError
 from exactprice.oracle.judging import Deviation, Outcome, judge
 from exactprice.oracle.program import NoAnswerError, Program
 from exactprice.oracle.shrinking import complexity, shrink
@@ -60,16 +59,14 @@ def run(program: Program, trials: Sequence[Trial], support: Support, tolerance: 
             complexity(o.trial.request),
         ),
     )
-    if not failures:
+    if not failures or all(outcome.failure in ("crash", "hang") for outcome in outcomes):
         return Run(outcomes, not_run, None, [])
     smallest = failures[0]
 
     def still_fails(request: Request) -> bool:
         nonlocal smallest
         trial = Trial.from_request(request, "shrunk")
-        try:
-            _ = trial.case.market
-        except InputError:
+        if not trial.has_a_price:
             return False
         if support.allows(request) and (outcome := attempt(trial)).failure == smallest.failure:
             smallest = outcome

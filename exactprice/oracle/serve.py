@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import traceback
 from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
@@ -27,13 +28,17 @@ def main(target: str) -> int:
         try:
             answer = json.dumps({**as_answer(function(request)), **identity}, default=float)
         except Exception as error:
-            answer = json.dumps({**identity, "error": repr(error)})
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            where = f"{Path(place.filename).name}, line {place.lineno}"
+            answer = json.dumps({**identity, "error": f"{error!r} at {where}"})
         print(answer, file=answers, flush=True)
     return 0
 
 
 def _load(target: str) -> Callable[[Any], Any]:
     module, _, name = target.rpartition(":")
+    if not module:
+        raise ValueError("name the function too, as in pricer.py:price")
     if module.endswith(".py"):
         sys.path.insert(0, str(Path(module).resolve().parent))
         module = Path(module).stem

@@ -1,9 +1,12 @@
 """Hypothesis strategies. They need the extra `hypothesis`."""
 
+from typing import Any
+
 from exactprice.casefile import Case
+from exactprice.oracle.lattice_families import narrowed, random_lattice
 from exactprice.oracle.random_markets import Shape, random_market
 from exactprice.oracle.support import Support
-from exactprice.oracle.trial import Trial
+from exactprice.oracle.trial import Request, Trial, nodes_request
 
 try:
     from hypothesis import strategies
@@ -12,22 +15,31 @@ except ImportError as error:
 
 __all__ = ["markets", "random_trials"]
 
-
-def markets(support: Support | None = None) -> strategies.SearchStrategy[Case]:
-    """Small trees with an option on them, free of arbitrage by construction."""
-    shape = (support or Support()).narrowed(Shape(steps=(1, 2, 3)))
-    return strategies.randoms(use_true_random=False).map(
-        lambda random: random_market(random, shape)
-    )
+_RANDOMS = strategies.randoms(use_true_random=False)
 
 
-def random_trials(support: Support | None = None) -> strategies.SearchStrategy[Trial]:
-    """The same markets as node requests, ready for `assert_matches`."""
-    chosen = support or Support()
+def markets(**support: Any) -> strategies.SearchStrategy[Case]:
+    """Small trees with an option on them, free of arbitrage by construction.
 
-    def trial(case: Case) -> Trial:
-        made = Trial.from_case(case)
+    The keywords are the fields of `Support`.
+    """
+    shape = Support(**support).narrowed(Shape(steps=(1, 2, 3)))
+    return _RANDOMS.map(lambda random: random_market(random, shape))
+
+
+def random_trials(**support: Any) -> strategies.SearchStrategy[Trial]:
+    """Such markets as trials for `assert_matches`; or lattices, for a program that takes those."""
+    chosen = Support(**support)
+    if chosen.takes_lattices:
+        requests = _RANDOMS.map(
+            lambda random: {"lattice": narrowed(chosen, random_lattice(random))}
+        )
+    else:
+        requests = markets(**support).map(lambda case: nodes_request(case.tree))
+
+    def trial(request: Request) -> Trial:
+        made = Trial.from_request(request)
         made.sides = chosen.sides
         return made
 
-    return markets(chosen).map(trial).filter(lambda made: chosen.allows(made.request))
+    return requests.filter(chosen.allows).map(trial).filter(lambda made: made.has_a_price)

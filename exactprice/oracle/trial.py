@@ -12,6 +12,7 @@ from gmpy2 import mpq
 
 from exactprice.api import price_side
 from exactprice.casefile import Case, CaseLike, load
+from exactprice.errors import InputError
 from exactprice.market import Tree
 from exactprice.pricing.induction import SIDES, Side
 from exactprice.pricing.prices import Method, Price
@@ -66,6 +67,14 @@ class Trial:
         if "lattice" in self._body:
             return Case(_lattice_tables(self._body["lattice"]))
         return Case(nodes={node["name"]: _node_table(node) for node in self._body["nodes"]})
+
+    @property
+    def has_a_price(self) -> bool:
+        """False if the numbers, as doubles, make an invalid case or an arbitrage."""
+        try:
+            return self.case.market is not None
+        except InputError:
+            return False
 
     def expected(self, side: Side) -> Price:
         if side not in self._known:

@@ -1,11 +1,12 @@
 """Judging the functions and hedges that a program may return with its prices."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from gmpy2 import mpq
 
 from exactprice.api import solve
+from exactprice.errors import InputError, quoted, suggestion
 from exactprice.functions import PiecewiseLinear
 from exactprice.market import Node, Tree
 from exactprice.oracle.trial import Trial, exactly
@@ -20,6 +21,9 @@ def first_divergence(trial: Trial, working: Mapping[str, Any], side: Side, allow
         return ""
     solution = solve(trial.case)
     party, truth = ("seller", solution.seller) if side == "ask" else ("buyer", solution.buyer)
+    _require_known(working, [*"uwvz", "hedge"])
+    for letter in "uwvz":
+        _require_known(working.get(letter, {}), solution.tree.nodes)
     for node in (node for layer in solution.tree.backwards() for node in layer):
         for letter in "uwvz":
             given = working.get(letter, {}).get(node.name)
@@ -31,6 +35,12 @@ def first_divergence(trial: Trial, working: Mapping[str, Any], side: Side, allow
         if flaw := _flaw(solution.tree, working["hedge"], side, price, allowed, trial.scale):
             return f"the {party}'s hedge {flaw}"
     return ""
+
+
+def _require_known(given: Mapping[str, Any], known: Collection[str]) -> None:
+    """Working under a misspelt name must not pass for having been judged."""
+    for name in given.keys() - set(known):
+        raise InputError(f"unknown name {quoted(name)}. {suggestion(name, known)}")
 
 
 def _gap(given: Any, truth: PiecewiseLinear, node: Node, allowed: mpq, scale: mpq) -> str:

@@ -1,7 +1,11 @@
 """A price that is exact or enclosed, and the choice between the two."""
 
 import math
+import re
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral
 from typing import Literal, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -13,7 +17,7 @@ from exactprice.market import LatticeMarket, Market
 from exactprice.pricing.exact import OverBudgetError, exact_price
 from exactprice.pricing.induction import SIDES, Side
 from exactprice.progress import tracked
-from exactprice.rational import Extended, Infinity, bit_size, brief, rounded
+from exactprice.rational import Extended, Infinity, bit_size, brief, rational, rounded
 from exactprice.reals import IrrationalError
 
 Method: TypeAlias = Literal["auto", "exact", "enclose"]
@@ -24,7 +28,7 @@ SIZE_BUDGET = 300_000_000
 _LONG_WORK = 2_000  # nodes
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Price(Displayed):
     """It is proven that `lower` ≤ price ≤ `upper`. They are equal if the price is exact."""
 
@@ -58,6 +62,35 @@ class Price(Displayed):
         bounds = {"lower": str(self.lower), "upper": str(self.upper)}
         return {"exact": exact, **bounds, "decimal": self.decimal}
 
+    def __eq__(self, other: object) -> bool:
+        """With another price, whether the bounds are the same. With a number, a proven answer."""
+        if isinstance(other, Price):
+            return (self.lower, self.upper) == (other.lower, other.upper)
+        if not isinstance(other, int | float | Fraction | Decimal | mpq):
+            return NotImplemented
+        if self.exact is None and self.lower <= rational(other) <= self.upper:
+            raise UndecidedError("an enclosed price cannot be proven equal to a number within it")
+        return self.exact == rational(other)
+
+    def __hash__(self) -> int:
+        return hash(self.lower)
+
+    def __float__(self) -> float:
+        """The nearest double to the middle of the bounds, for plots. It proves nothing."""
+        if isinstance(self.lower, Infinity) or isinstance(self.upper, Infinity):
+            raise UndecidedError("the bounds are infinite")
+        middle = (self.lower + self.upper) / 2
+        return int(middle.numerator) / int(middle.denominator)
+
+    def __format__(self, style: str) -> str:
+        """`.4f` gives the correct rounding."""
+        places = re.fullmatch(r"(\d*)\.(\d+)f", style)
+        if not places:
+            return format(str(self), style)
+        if text := self.rounded(int(places[2])):
+            return text.rjust(int(places[1] or 0))
+        raise UndecidedError(f"the bounds do not decide {places[2]} places. Ask for more digits")
+
     def __str__(self) -> str:
         if self.exact is not None and not brief(self.exact, 40).startswith("~"):
             return str(self.exact)
@@ -86,7 +119,7 @@ class Request(NamedTuple):
     def validate(self) -> None:
         if self.method not in ("auto", "exact", "enclose"):
             raise InputError(f"the method is auto, exact or enclose, not {quoted(self.method)}")
-        if not isinstance(self.digits, int) or self.digits < 0:
+        if not isinstance(self.digits, Integral) or self.digits < 0:
             raise InputError("digits must be a whole number, 0 or more")
         limits.require(self.digits, limits.PRICE_DIGITS, "digits")
         if self.precision is not None:
@@ -100,6 +133,7 @@ class Request(NamedTuple):
 def price_market(market: Market, side: Side, request: Request) -> Price:
     """One price of a market that is free of arbitrage and has an exercise date on every path."""
     request.validate()
+    request = request._replace(digits=int(request.digits))
     if side not in SIDES:
         raise InputError(f"the side is ask or bid, not {quoted(side)}")
     if request.precision is not None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from functools import cached_property
 
 from gmpy2 import mpq
@@ -119,6 +119,6 @@ class Solution(Displayed):
 def _portfolio(given: Sequence[Number] | None, cash: mpq) -> Portfolio:
     if given is None:
         return Portfolio(cash, ZERO)
-    if isinstance(given, str) or len(given) != 2:
+    if isinstance(given, str) or not isinstance(given, Sized) or len(given) != 2:
         raise InputError("a portfolio is a pair (cash, shares)")
     return Portfolio(*map(rational, given))

@@ -1,6 +1,7 @@
 """Functions, cases, prices and solutions in Jupyter."""
 
 from functools import partial
+from typing import TYPE_CHECKING, cast
 
 from exactprice.casefile import Case
 from exactprice.errors import ExactPriceError
@@ -18,12 +19,19 @@ from exactprice.report.sections import processes
 from exactprice.report.sections.overview import PRICE_NAMES, node_table, price_inline
 from exactprice.report.selection import Selection
 
+if TYPE_CHECKING:
+    from exactprice.formulas import Formula
+
 _MOST_NODES = 40
 
 
 def typeset(shown: object, style: str) -> str | None:
     """As `"html"` or `"latex"`, or None if the object has no such form."""
     if style == "latex":
+        if type(shown).__module__.startswith("exactprice.formulas"):  # only these need sympy
+            from exactprice.report.formulas import formula_latex
+
+            return formula_latex(cast("Formula", shown)).replace(r"\par", "\n")
         formula = _formula(shown)
         return None if formula is None else f"${latex(formula)}$"
     match shown:

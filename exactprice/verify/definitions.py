@@ -21,7 +21,7 @@ from gmpy2 import mpq
 from exactprice.errors import InputError, quoted
 from exactprice.market import Node, Path, Tree, label
 from exactprice.market.paths import all_paths, find_path
-from exactprice.rational import ZERO, Extended, Infinity, Number, brief, rational
+from exactprice.rational import ZERO, Extended, Infinity, Number, rational, with_decimal
 
 T = TypeVar("T")
 Given: TypeAlias = Mapping[Path, T] | Mapping[str, T]
@@ -38,7 +38,7 @@ class Violation:
     """By how much the rule is missed; always above 0."""
 
     def __str__(self) -> str:
-        by = "" if isinstance(self.amount, Infinity) else f" by {brief(self.amount)}"
+        by = "" if isinstance(self.amount, Infinity) else f" by {with_decimal(self.amount)}"
         return f"at {self.where}: {self.rule}{by}"
 
 

@@ -163,6 +163,26 @@ def test_a_likely_slip_gets_a_note(cli, settings, intent):
     assert intent in result.err
 
 
+@pytest.mark.parametrize(
+    "table, note",
+    [
+        ("node,price\nroot,2\nu,2", "no node has cash"),
+        ("node,price,cash,exercise\nroot,2,0,\nu,2,1,yes", "empty exercise cell"),
+        ("node,price,cash,step_rate\nroot,2,0,1%\nu,2.02,1\nuu,2.02,1", "root alone"),
+    ],
+)
+def test_a_doubtful_table_gets_a_note(cli, write, table, note):
+    assert note in cli("price", write(table, "tree.csv")).err
+
+
+def test_a_price_as_a_python_number():
+    exact, enclosed = ep.price_side("clinical", "bid"), ep.price_side("hull-put", "bid")
+    assert exact == Fraction(6, 5)
+    assert (float(exact), f"{enclosed:.4f}", enclosed == 4) == (1.2, "4.4885", False)
+    with pytest.raises(ep.UndecidedError):
+        assert enclosed == enclosed.lower
+
+
 def test_a_sound_case_gets_no_note_and_states_its_conventions(cli):
     result = cli("price", "hull-put")
     assert result.err == ""

@@ -96,6 +96,7 @@ def test_spreadsheets(write, text):
         ),
         (TABLE.replace("3.25", "#DIV/0!"), "spreadsheet error"),
         (TABLE.replace("-1", "(1)"), "negative"),
+        ("node,price,notes\nroot,10\nu,12,5\nd,8", "may have shifted"),
         (TABLE.replace("cash", "csah"), "Did you mean 'cash'"),
         (TABLE.replace("cash", "bid"), "repeated"),
         (TABLE + "u,1,2,3", "line 5: node 'u' is repeated"),

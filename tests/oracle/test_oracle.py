@@ -112,6 +112,19 @@ def test_hedges_are_judged(party, change, message):
     assert message in outcome.message
 
 
+@pytest.mark.parametrize("working", [{"hedges": []}, {"z": {"Root": "inf"}}, {"z": {"u": {}}}])
+def test_working_that_cannot_be_judged_does_not_pass(working):
+    assert judge(CLINICAL, {**RIGHT, "Seller": working}, ["ask"], "1e-9").failure == "malformed"
+
+
+def test_a_program_that_never_answers_gets_a_hint(cli, write, few_trials):
+    pricer = write("def price(request):\n    return request['lattice']\n", "pricer.py")
+    status, out, _ = cli("oracle", "run", "--python", f"{pricer}:price")
+    assert status == 1
+    assert "pricer.py, line 2" in out
+    assert "--lattice" in out
+
+
 def test_cases_are_repeatable_and_cover_every_step_count():
     support = Support(lattice=True)
     assert [t.request for t in trials(support)] == [t.request for t in trials(support)]
@@ -187,7 +200,7 @@ def test_export(cli, few_trials):
 def test_the_assertion_shows_inputs_expected_got_and_tolerance():
     with pytest.raises(AssertionError) as failure:
         assert_matches(CLINICAL, (3.6, 1.2))
-    for part in "expected 4.5000", "got 3.6", "tolerance 1.00e-8", "u = { bid = 8, ask = 16":
+    for part in "expected 4.5000", "got 3.6", "tolerance 1.00e-8", '"bid": 8.0, "ask": 16.0':
         assert part in str(failure.value)
     with pytest.raises(AssertionError, match="NaN"):
         assert_matches(CLINICAL, math.nan)
@@ -203,7 +216,7 @@ def test_the_pytest_helper_parametrises_over_the_trials():
 
 
 @settings(max_examples=60, deadline=None, derandomize=True, database=None)
-@given(random_trials())
+@given(random_trials() | random_trials(puts_and_calls=True, side="bid"))
 def test_the_hypothesis_strategy(trial):
     assert find_arbitrage(trial.case.unchecked_market) is None
     assert_matches(trial, float_pricer.answer(trial.request))

@@ -121,6 +121,7 @@ def test_notebooks():
     assert solution.seller["u"].z._repr_latex_() == r"$\mathrm{max}\lbrace 9-16y,3-8y\rbrace $"
     assert ep.price("clinical").ask._repr_latex_() == r"$\tfrac{9}{2}$"
     assert "<mfrac>" in ep.price("clinical")._repr_html_()
+    assert r"\begin{cases}" in ep.formula("payoff-formula", "c", 0, 1)._repr_latex_()
     for shown in solution, ep.load("clinical"), ep.load("arbitrage"):
         assert "<img" in shown._repr_html_()
 

@@ -93,6 +93,8 @@ def test_an_arbitrary_wrong_price_gets_no_diagnosis():
         ("z", "max(3 - 8y, 9 - 16y, y - 1000000)", WRONG),
         ("z", "min(3 - 8y, 9 - 16y)", WRONG),
         ("z", "-inf", WRONG),
+        ("z", "max{3 - 8y, 9 - 16y}", CORRECT),
+        ("z", "9 - 16y if y <= 3/4, 3 - 8y if y >= 3/4", CORRECT),
         ("Z", "3/4x - 3 on [8, 16]", CORRECT),
         ("Z", [[16, 9], [8, 3], [12, 6]], CORRECT),
         ("Z", "3x/4 - 3 on [10, 16]", WRONG),
@@ -193,6 +195,19 @@ def test_processes_are_judged_by_the_definitions(party, working, expected, remar
     verdicts = ep.check("clinical", {party: working})
     assert [verdict.status for verdict in verdicts] == expected
     assert remark in verdicts[-1].detail
+
+
+def test_a_path_with_no_stop_lapses():
+    assert statuses({"buyer": {"tau": "d, ud"}}, "snell-envelope") == [CORRECT]
+    assert "lapses" in ep.check("snell-envelope", {"buyer": {"tau": 2}})[0].detail
+
+
+def test_the_librarys_own_hedge_can_be_claimed():
+    assert statuses({"seller": {"hedge": ep.solve("clinical").seller_hedge()}}) == [CORRECT]
+
+
+def test_a_claims_file_may_follow_a_flag(cli, write):
+    assert cli("check", "payoff-formula", "--set", "c=5", write("ask = 6")).status == 0
 
 
 def test_decimals_in_a_process_are_roundings():

@@ -35,7 +35,7 @@ def check(case: CaseLike, claims: Mapping[str, Any] | None = None) -> list[Verdi
         table = Section("[claims]", given or {}, (*SIDES, "pure", *_WORKING_KEYS), case.parameters)
         if not table.table:
             raise InputError(
-                'there is nothing to check. Add [claims], with a line like ask = "9/2"'
+                'there is nothing to check. Give an answer under [claims], as in ask = "9/2"'
             )
         verdicts, own_prices = [], {}
         solution = solve(case) if table.table.keys() - set(SIDES) else None

@@ -28,7 +28,7 @@ from exactprice.pricing.induction import (
     price_from,
 )
 from exactprice.pricing.solution import Solution
-from exactprice.rational import ZERO, Extended, Infinity, brief
+from exactprice.rational import ZERO, Extended, Infinity, brief, with_decimal
 from exactprice.reals.nearby import simplest_between
 from exactprice.verify.claims.verdict import Status, Verdict
 from exactprice.verify.claims.written_functions import WrittenFunction, read_function, unrounded
@@ -108,10 +108,13 @@ class _Marking(Generic[F]):
             right: F = truth
             return right
         written = claim.written
-        point = next(_differences(written, truth))
+        points = list(_differences(written, truth))
+        # Rounded coefficients are slightly off everywhere, so show where the error is worst.
+        is_rounded = "." in str(claim.given)
+        point = max(points, key=partial(_error, written, truth)) if is_rounded else points[0]
         detail = (
             f"At {'x' if letter.isupper() else 'y'} = {brief(point)} yours is "
-            f"{brief(_value(written, point))}, not {brief(truth(point))}. "
+            f"{with_decimal(_value(written, point))}, not {with_decimal(truth(point))}. "
             f"The right function is {truth.written(brief)}."
         )
         if _agrees(claim, derived):
@@ -128,6 +131,13 @@ class _Marking(Generic[F]):
 def _value(claim: WrittenFunction, x: mpq) -> Extended:
     is_outside = claim.domain and not claim.domain[0] <= x <= claim.domain[1]
     return Infinity.MINUS if is_outside else claim.graph(x)
+
+
+def _error(claim: WrittenFunction, truth: _Function, x: mpq) -> Extended:
+    ours, theirs = _value(claim, x), truth(x)
+    if isinstance(ours, Infinity) or isinstance(theirs, Infinity):
+        return Infinity.PLUS
+    return abs(ours - theirs) / (1 + abs(x))
 
 
 def _corners(claim: WrittenFunction) -> tuple[tuple[mpq, mpq], ...]:

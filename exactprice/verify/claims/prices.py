@@ -11,6 +11,7 @@ from exactprice.errors import InputError, located
 from exactprice.pricing.induction import Side
 from exactprice.pricing.prices import DEFAULT_DIGITS, Price, Request, price_market
 from exactprice.pricing.solution import Solution
+from exactprice.rational import with_decimal
 from exactprice.verify.claims.verdict import Status, Verdict
 from exactprice.verify.claims.written import Written
 from exactprice.verify.mistakes import mistaken_prices
@@ -79,7 +80,10 @@ def _is_possible(claim: Written, price: Price) -> bool:
 
 def _contrast(claim: Written, text: str, price: Price, name: str) -> str:
     ends = [end for end in (price.lower, price.upper) if isinstance(end, mpq)]
+    truth = str(price) if price.exact is None else with_decimal(price.exact)
     if claim.places is not None and claim.places >= 0 and all(map(claim.truncates, ends)):
         rounding = price.rounded(claim.places)
-        return f"{text} is a truncation of {name}, {price}, whose rounding is {rounding}."
-    return f"{text} is not {name}, which is {price}."
+        return f"{text} is a truncation of {name}, {truth}, whose rounding is {rounding}."
+    is_close = claim.slack and all(1000 * abs(claim.value - end) < abs(end) for end in ends)
+    hint = " It is close: was something rounded along the way?" if is_close else ""
+    return f"{text} is not {name}, which is {truth}.{hint}"

@@ -11,7 +11,7 @@ from exactprice.market import Path, Tree
 from exactprice.pricing.given_stopping import value_of_stopping
 from exactprice.pricing.induction import Side
 from exactprice.pricing.solution import Solution
-from exactprice.rational import Extended, brief
+from exactprice.rational import Extended, with_decimal
 from exactprice.verify import definitions
 from exactprice.verify.claims.verdict import Status, Verdict
 from exactprice.verify.claims.written_processes import ProcessReader, Reading
@@ -113,13 +113,17 @@ def _buyer_stopping(solution: Solution, reader: ProcessReader) -> Iterator[Verdi
     violations = definitions.stopping_time(
         solution.tree, {path: bool(x) for path, x in tau.items()}
     )
-    yield _verdict(
+    verdict = _verdict(
         "buyer tau",
         violations or definitions.exercise_is_allowed(solution.tree, tau),
         "The most that can be raised against it is",
         lambda: value_of_stopping(solution.tree, tau, "bid"),
         ("the bid", solution.bid),
     )
+    if verdict.is_false and any(map(reader.is_lapse, tau)):
+        hint = "Exercise can lose money: on a path with no stop listed, the option lapses."
+        verdict = replace(verdict, detail=f"{verdict.detail} {hint}")
+    yield verdict
     if "P" in working or "S" in working:
         pair = solution.buyer_martingale()
         computed = pair.map(lambda at: at.P), pair.map(lambda at: at.S)
@@ -166,7 +170,9 @@ def _verdict(
         )
     reached, (name, target) = value(), goal
     if reached == target:
-        return Verdict(subject, Status.CORRECT, f"{measure} {brief(reached)}, {name}.")
+        return Verdict(subject, Status.CORRECT, f"{measure} {with_decimal(reached)}, {name}.")
     return Verdict(
-        subject, Status.NOT_OPTIMAL, f"{measure} {brief(reached)}, but {name} is {brief(target)}."
+        subject,
+        Status.NOT_OPTIMAL,
+        f"{measure} {with_decimal(reached)}, but {name} is {with_decimal(target)}.",
     )

@@ -103,7 +103,7 @@ def _rational(given: Any, parameters: Mapping[str, mpq]) -> Written:
 
 def _graph(text: str, variable: str, parameters: Mapping[str, mpq]) -> PiecewiseLinear:
     """Walk from left to right, evaluating on one linear piece at a time."""
-    amount, walk = parse(text, parameters, [variable], linear=True), _Walk()
+    amount, walk = parse(_chained(text), parameters, [variable], linear=True), _Walk()
     lines: list[Line] = []
     breakpoints: list[mpq] = []
     while True:
@@ -121,6 +121,14 @@ def _graph(text: str, variable: str, parameters: Mapping[str, mpq]) -> Piecewise
         if walk.end is None:
             return PiecewiseLinear(tuple(lines), tuple(breakpoints))
         walk = _Walk(walk.end)
+
+
+def _chained(text: str) -> str:
+    """A list of cases, `a if y <= 1, b if y >= 1`, as one expression, undefined in any gap."""
+    cases = re.split("[,;]", text.strip("[]"))
+    if len(cases) == 1 or not all(" if " in case and " else " not in case for case in cases):
+        return text
+    return " else ".join([*cases, "1/0"])
 
 
 @dataclass

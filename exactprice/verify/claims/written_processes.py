@@ -1,5 +1,6 @@
 """Processes as people write them: only where something happens, and often in decimals."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from typing import Any
@@ -10,6 +11,7 @@ from exactprice.casefile.section import Section, as_table
 from exactprice.errors import InputError, located, quoted
 from exactprice.field import FieldElement
 from exactprice.market import Path, Tree, label
+from exactprice.market.node import lapse_name
 from exactprice.market.paths import all_paths, find_path
 from exactprice.rational import ONE, ZERO, brief
 from exactprice.reals.nearby import simplest_between
@@ -79,14 +81,23 @@ class ProcessReader:
                 given = int(given[:9])
             if isinstance(given, int) and not isinstance(given, bool):
                 return {path: mpq(int(len(path) == given + 1)) for path in self.paths}
-            keys = [given] if isinstance(given, str) else given
+            keys = given
+            if isinstance(given, str):
+                keys = [given] if given in self.tree.nodes else re.split(", *", given)
             if not isinstance(keys, list | tuple) or not all(isinstance(k, str) for k in keys):
                 raise InputError(
                     'expected a step, such as 1, or a list of paths, such as ["u", "d"]'
                 )
             shared = {key for key in keys if not self.tree.moves and key in self.tree.nodes}
             stops = {find_path(self.tree, key) for key in keys if key not in shared}
-        return {path: mpq(int(path in stops or path[-1] in shared)) for path in self.paths}
+        stops |= {path for path in self.paths if path[-1] in shared}
+        for path in filter(self.is_lapse, self.paths):
+            if not any(path[:length] in stops for length in range(len(path))):
+                stops.add(path)
+        return {path: mpq(int(path in stops)) for path in self.paths}
+
+    def is_lapse(self, path: Path) -> bool:
+        return len(path) == self.tree.steps + 1 and path[-1] == lapse_name(path[-2])
 
     def measure(self, computed: Mapping[Path, mpq]) -> dict[Path, mpq]:
         """Successors that are left out share equally whatever their parent has left."""
@@ -117,7 +128,8 @@ class ProcessReader:
     def _table(self, key: str, read: Callable[[Any, Path], Any]) -> dict[Path, Any]:
         values = {}
         with located(self.working.at(key)):
-            for name, given in as_table(self.working.table.get(key, {})).items():
+            table = self.working.table.get(key, {})
+            for name, given in (table if isinstance(table, Mapping) else as_table(table)).items():
                 path = find_path(self.tree, name)
                 if path in values:
                     raise InputError(f"the path {quoted(name)} is given twice")
