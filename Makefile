@@ -8,7 +8,7 @@ demo: $(VENV)/has-plot
 	@$(BIN)/exactprice report clinical
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 lint: $(VENV)/has-dev
 	$(BIN)/ruff check .

@@ -11,10 +11,11 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from exactprice import limits
+from exactprice.errors import LimitError
 from exactprice.market.node import Node
 from exactprice.market.option import Option
 from exactprice.market.site import Site
-from exactprice.market.states import TOO_MANY_STATES, tree_of_states
+from exactprice.market.states import tree_of_states
 from exactprice.market.tree import Market, Tree
 from exactprice.rational import ONE, ZERO
 from exactprice.reals import Real
@@ -143,13 +144,16 @@ class Lattice:
         limits.require(size, limits.LATTICE_NODES, "nodes", "Use fewer steps")
         if not option.depends_on_path:
             return LatticeMarket(self, option, size)
-        mend = f"{TOO_MANY_STATES}. Use fewer steps"
-        limits.require(self._states(option), limits.STORED_NODES, "unfolded nodes", mend)
+        if self._states(option) > limits.STORED_NODES:
+            raise LimitError(
+                f"too many unfolded nodes: the payoff depends on the path, and may need more than "
+                f"the limit of {limits.STORED_NODES:,}. Use fewer steps"
+            )
         layers = map(self.sites, range(self.steps + 1))
         return tree_of_states(layers, option, self.letters, lambda t: self.dividend_growth**t)
 
     def _states(self, option: Option) -> int:
-        """An upper bound on the nodes that a path-dependent payoff needs, cut short if vast."""
+        """A bound on the nodes that a path-dependent payoff needs, cut short at the limit."""
         extremes = len(option.variables & {"S_max", "S_min"})
         total = 0
         for step in range(self.steps + 1):
@@ -162,7 +166,7 @@ class Lattice:
                 )
                 states = min(states, merged)
             total += states
-            if total > 10 * limits.STORED_NODES:
+            if total > limits.STORED_NODES:
                 break
         return total + option.lapse * states
 

@@ -18,7 +18,7 @@ from exactprice.market.site import Site
 from exactprice.market.tree import Tree
 from exactprice.rational import ONE
 
-TOO_MANY_STATES = "The paths cannot be merged, as the payoff or the rates depend on them"
+_TOO_MANY_STATES = "The paths cannot be merged, as the payoff or the rates depend on them"
 
 
 class _State(NamedTuple):
@@ -56,7 +56,7 @@ def tree_of_states(
             if option.lapse and not successors:
                 nodes.append(nodes[-1].lapsed())
             limits.require(
-                len(nodes) + len(following), limits.STORED_NODES, "nodes", TOO_MANY_STATES
+                len(nodes) + len(following), limits.STORED_NODES, "nodes", _TOO_MANY_STATES
             )
         layer = following
     for name, count in Counter(node.name for node in nodes).items():
