@@ -27,6 +27,11 @@ from exactprice.market.states import tree_of_states
 
 FORMAT = "exactprice-case/1"
 _KEYS = ("format", "title", "nodes", "model", "option", "parameters", "claims", "lesson")
+_HINTS = {
+    key: f"It belongs in a table: {table}.{key}."
+    for table, keys in [("model", "steps spot up down cost"), ("option", "strike lapse")]
+    for key in keys.split()
+}
 
 
 class Case(Displayed):
@@ -49,7 +54,8 @@ class Case(Displayed):
         self.lattice: Lattice | None = None
         self._sites: list[list[Site]] = []
         with self.blamed():
-            self.document = Section("", {**as_table(document or {}), **tables}, _KEYS, {}).table
+            given = {**as_table(document or {}), **tables}
+            self.document = Section("", given, _KEYS, {}, _HINTS).table
             """The tables as they were given."""
             self._read(self.document)
 

@@ -25,12 +25,16 @@ MODEL_KEYS = (
     *("kind", "steps", "spot", *_FACTORS, *_RETURNS, *_CHANGES, "volatility", "maturity", "tree"),
     *(*RATES, "dividend_yield", "cost", "buy_cost", "sell_cost", "cost_at_start"),
 )
+_HINTS = dict.fromkeys(
+    ["r", "rate", "interest", "interest_rate"],
+    "Say which: step_rate, continuous_rate or annual_rate.",
+)
 
 
 def read_model(
     table: Any, parameters: Mapping[str, mpq], conventions: list[str], notes: list[str]
 ) -> Lattice:
-    model = Section("[model]", table, MODEL_KEYS, parameters)
+    model = Section("[model]", table, MODEL_KEYS, parameters, _HINTS)
     notes += likely_slips(model)
     kind = model.choice("kind", ["binomial", "trinomial"])
     given_steps = model.above(0, "steps")

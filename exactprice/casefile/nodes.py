@@ -12,6 +12,9 @@ from exactprice.market import Portfolio, Site
 from exactprice.rational import ZERO
 
 NODE_KEYS = ("price", "bid", "ask", "cash", "shares", "exercise", "next", "step_rate")
+NODE_HINTS = dict.fromkeys(
+    ["step", "time", "t"], "A node's step follows from its name or from `next`, so leave it out."
+)
 
 
 def read_nodes(table: Any, parameters: Mapping[str, mpq], notes: list[str]) -> list[list[Site]]:
@@ -23,7 +26,7 @@ def read_nodes(table: Any, parameters: Mapping[str, mpq], notes: list[str]) -> l
         if not all(name.strip() for name in table):
             raise InputError("a node has an empty name")
     nodes = {
-        name: Section(f"node {quoted(name)}", node, NODE_KEYS, parameters)
+        name: Section(f"node {quoted(name)}", node, NODE_KEYS, parameters, NODE_HINTS)
         for name, node in table.items()
     }
     is_linked = any("next" in node for node in nodes.values())

@@ -16,19 +16,9 @@ from exactprice.rational import rational
 _TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 
 
-def key_hint(key: str, keys: Sequence[str]) -> str:
-    """What to say of an unknown key. The nearest spelling is not always what was meant."""
-    if key.lower() in ("r", "rate", "interest", "interest_rate") and "annual_rate" in keys:
-        return "Say which: step_rate, continuous_rate or annual_rate."
-    if key.lower() in ("price", "value") and "pure" in keys:
-        return "Say which: ask or bid."
-    if key in ("step", "time", "t") and "next" in keys:
-        return "A node's step follows from its name or from `next`, so leave it out."
-    if "model" in keys and key in ("steps", "spot", "up", "down", "cost", "strike", "lapse"):
-        return (
-            f"It belongs in a table: {'option' if key in ('strike', 'lapse') else 'model'}.{key}."
-        )
-    return suggestion(key, keys)
+def key_hint(key: str, keys: Sequence[str], hints: Mapping[str, str] | None) -> str:
+    """What to say of an unknown key. `hints` has those whose nearest spelling would mislead."""
+    return (hints or {}).get(key.lower()) or suggestion(key, keys)
 
 
 def read_number(value: Any, parameters: Mapping[str, mpq]) -> mpq:
@@ -57,14 +47,19 @@ def as_table(value: Any) -> Mapping[str, Any]:
 
 class Section:
     def __init__(
-        self, place: str, table: Any, keys: Sequence[str], parameters: Mapping[str, mpq]
+        self,
+        place: str,
+        table: Any,
+        keys: Sequence[str],
+        parameters: Mapping[str, mpq],
+        hints: Mapping[str, str] | None = None,
     ) -> None:
         self.place, self.parameters = place, parameters
         with located(place):
             self.table = {k: value for k, value in as_table(table).items() if value is not None}
             for key in self.table:
                 if key not in keys:
-                    raise InputError(f"unknown key {quoted(key)}. {key_hint(key, keys)}")
+                    raise InputError(f"unknown key {quoted(key)}. {key_hint(key, keys, hints)}")
 
     def __contains__(self, key: str) -> bool:
         return key in self.table

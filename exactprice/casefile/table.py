@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from typing import Any, TypeAlias
 
 from exactprice.casefile.cells import decimal_mark, read_cell, read_truth
-from exactprice.casefile.nodes import NODE_KEYS
+from exactprice.casefile.nodes import NODE_HINTS, NODE_KEYS
 from exactprice.casefile.section import key_hint
 from exactprice.errors import InputError, located, quoted
 
@@ -88,9 +88,8 @@ def _columns(header: Row) -> list[str]:
     columns = [_column_name(cell) for cell in cells]
     for name in filter(None, columns):
         if name not in (*_COLUMNS, *_IGNORED):
-            raise InputError(
-                f"line {line}: unknown column {quoted(name)}. {key_hint(name, _COLUMNS)}"
-            )
+            hint = key_hint(name, _COLUMNS, NODE_HINTS)
+            raise InputError(f"line {line}: unknown column {quoted(name)}. {hint}")
         if columns.count(name) > 1:
             raise InputError(f"line {line}: the column {quoted(name)} is repeated. Give it once")
     return columns

@@ -48,11 +48,10 @@ def _describe(price: Price, request: Request) -> str:
     if price.exact is not None:
         if str(price) != str(price.exact):
             return f"{price}  (exact, but shortened: --json has the whole fraction)"
-        is_whole_decimal = (price.exact * 10**price.digits).denominator == 1
         if price.exact.denominator == 1:
             return f"{price}  (exact)"
-        if is_whole_decimal:
-            return f"{price} = {str(price.decimal).rstrip('0')}  (exact)"
+        if price.finite_decimal:
+            return f"{price} = {price.finite_decimal}  (exact)"
         return f"{price} ~ {price.decimal}  (exact)"
     if request.precision is None:
         return f"{price.decimal}  (enclosed: proven to be the correct rounding)"

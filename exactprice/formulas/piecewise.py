@@ -22,7 +22,7 @@ from gmpy2 import mpq
 from exactprice.casefile import CaseLike, load
 from exactprice.casefile.section import read_number
 from exactprice.display import Displayed
-from exactprice.errors import InputError, LimitError, quoted
+from exactprice.errors import InputError, LimitError
 from exactprice.field import FieldElement, ForeignNumberError
 from exactprice.formulas.cells import Cell, LineJudge
 from exactprice.formulas.roots import Root
@@ -30,7 +30,7 @@ from exactprice.formulas.traced import expression
 from exactprice.functions import PiecewiseLinear
 from exactprice.functions.symbols import symbolic
 from exactprice.market import ArbitrageError, Node, Tree
-from exactprice.pricing.induction import ALGORITHMS, SIDES, Side, price_from
+from exactprice.pricing.induction import ALGORITHMS, SIDES, Side, price_from, read_side
 from exactprice.rational import Number, rational
 
 
@@ -73,9 +73,7 @@ class Formula(Displayed):
     bid: tuple[Piece, ...]
 
     def _pieces(self, side: Side) -> tuple[Piece, ...]:
-        if side not in SIDES:
-            raise InputError(f"the side is ask or bid, not {quoted(side)}")
-        return self.ask if side == "ask" else self.bid
+        return self.ask if read_side(side) == "ask" else self.bid
 
     def to_sympy(self, side: Side) -> Any:
         """A sympy `Piecewise`, undefined where the case has no price."""

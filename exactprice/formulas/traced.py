@@ -10,7 +10,7 @@ import sympy
 from gmpy2 import mpq
 
 from exactprice import limits
-from exactprice.casefile import Case
+from exactprice.casefile import Case, load
 from exactprice.errors import InputError, LimitError, quoted, suggestion
 from exactprice.field import FieldElement, ForeignNumberError
 from exactprice.functions.symbols import symbolic
@@ -52,7 +52,7 @@ class Judge(ABC):
         """The case's tree with the parameters left free. Building it asks for signs too."""
         settings = {f"parameters.{name}": value for name, value in self.free.items()}
         try:
-            case = Case(self.case.document).changed(settings)
+            case = load(self.case.document, settings)
             mend = "Use fewer steps, or tabulate the prices with a sweep"
             limits.require(case.unchecked_market.size, limits.FORMULA_NODES, "nodes", mend)
             if not case.tree.is_rational:

@@ -44,6 +44,10 @@ class Node:
         return shares * self.quote(shares)
 
     @property
+    def mid_price(self) -> mpq:
+        return (self.bid + self.ask) / 2
+
+    @property
     def numbers(self) -> tuple[mpq, ...]:
         return self.bid, self.ask, *(self.payoff or ())
 

@@ -115,15 +115,11 @@ def find_path(tree: Tree, key: PathLike) -> Path:
         return spelled
     if key not in tree.nodes and re.search("[/,]", key):
         return _follow(tree, [name.strip() for name in re.split("[/,]", key)])
-    names = [tree[key].name]
-    while parents := tree.parents[names[-1]]:
-        if len(parents) > 1:
-            example = label(tree, first_path(tree, key))
-            raise InputError(
-                f"several paths lead to node {quoted(key)}. Say which, as in {quoted(example)}"
-            )
-        names.append(parents[0])
-    return tuple(reversed(names))
+    path = first_path(tree, tree[key].name)
+    if not _is_only_path(tree, path):
+        example = quoted(label(tree, path))
+        raise InputError(f"several paths lead to node {quoted(key)}. Say which, as in {example}")
+    return path
 
 
 def find_node(tree: Tree, key: str) -> Node:
@@ -147,9 +143,13 @@ def label(tree: Tree, path: Path) -> str:
             tree.moves[names.index(name)] if names[1:] else "+" for names, name in forks
         )
         return re.sub(r"(.)\1{5,}", lambda run: f"{run[1]}{len(run[0])}", moves)
-    if all(len(tree.parents[name]) <= 1 for name in path):
+    if _is_only_path(tree, path):
         return path[-1]
     return "/".join(path[1:])
+
+
+def _is_only_path(tree: Tree, path: Path) -> bool:
+    return all(len(tree.parents[name]) <= 1 for name in path)
 
 
 def _spelled(tree: Tree, key: str) -> Path | None:

@@ -48,9 +48,8 @@ def trials(support: Support | None = None, *, deep: bool = False, seed: int = 0)
 
 def _usable(support: Support, requests: Iterator[Request]) -> Iterator[Request]:
     for request in filter(support.allows, requests):
-        if (
-            "nodes" in request or Trial.from_request(request).has_a_price
-        ):  # trees are valid by construction
+        # Trees are valid by construction.
+        if "nodes" in request or Trial.from_request(request).has_a_price:
             yield request
 
 
@@ -59,8 +58,9 @@ def _casebook(support: Support) -> Iterator[Trial]:
         case = load(path)
         if "refused" not in case.document["lesson"]:
             request = nodes_request(case.tree)
-            if support.allows(request) and Trial.from_request(request).has_a_price:
-                yield Trial.from_request(request, f"casebook/{name}")
+            trial = Trial.from_request(request, f"casebook/{name}")
+            if support.allows(request) and trial.has_a_price:
+                yield trial
 
 
 def _tables(support: Support) -> Iterator[Trial]:

@@ -15,7 +15,7 @@ from gmpy2 import mpq
 from exactprice.errors import InputError, quoted
 from exactprice.oracle.trial import Trial, as_double, exactly
 from exactprice.oracle.working import first_divergence
-from exactprice.pricing.induction import Side
+from exactprice.pricing.induction import PARTIES, Side
 from exactprice.rational import ZERO, Number, rational, significant
 
 DEFAULT_TOLERANCE = "1e-9"
@@ -105,7 +105,7 @@ def judge(trial: Trial, answer: Any, sides: Sequence[Side], tolerance: Number) -
     except (InputError, AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
         return Outcome(trial, "malformed", f"its functions or hedges cannot be read: {error}")
     failure: Kind | None = "wrong price" if wrong else "wrong working" if divergences else None
-    has_working = "nodes" in trial.request and any(_working(answer, side) for side in sides)
+    has_working = not trial.case.lattice and any(_working(answer, side) for side in sides)
     return Outcome(trial, failure, "\n".join(wrong + divergences), deviations, has_working)
 
 
@@ -119,8 +119,7 @@ def _divergences(
 
 
 def _working(answer: Mapping[str, Any], side: Side) -> Any:
-    party = "seller" if side == "ask" else "buyer"
-    return next((value for key, value in answer.items() if str(key).lower() == party), None)
+    return next((value for key, value in answer.items() if str(key).lower() == PARTIES[side]), None)
 
 
 def read_tolerance(tolerance: Number) -> mpq:

@@ -27,8 +27,6 @@ class Shape:
     cash: tuple[int, ...] = (0, 0, 0, 1, 2, 3, 5, 9, -2, -6)
     shares: tuple[int, ...] = (0, 0, 0, 0, -1, 1, 2)
     barred: tuple[bool, ...] = (False, False, False, True)
-    sharing: tuple[bool, ...] = (False, True)
-    """Whether nodes may share successors."""
     edge: mpq = _QUARTER
     """The least weight on each end of the successors' range. Small values are near arbitrage."""
 
@@ -67,7 +65,7 @@ def random_market(random: Random, shape: Shape | None = None) -> Case:
 
 def _random_graph(random: Random, shape: Shape) -> dict[str, list[str]]:
     """Each node's successors, parents first."""
-    may_share = random.choice(shape.sharing)
+    may_share = random.choice([False, True])
     successors: dict[str, list[str]] = {"root": []}
     layer = ["root"]
     for step in range(1, random.choice(shape.steps) + 1):

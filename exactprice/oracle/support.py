@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from exactprice.errors import InputError, quoted
 from exactprice.oracle.random_markets import Shape
 from exactprice.oracle.trial import Request
-from exactprice.pricing.induction import SIDES, Side
+from exactprice.pricing.induction import SIDES, Side, read_side
 from exactprice.rational import ZERO
 
 
@@ -24,8 +23,8 @@ class Support:
     no_dividends: bool = False
 
     def __post_init__(self) -> None:
-        if self.side not in (None, *SIDES):
-            raise InputError(f"the side is ask or bid, not {quoted(self.side)}")
+        if self.side is not None:
+            read_side(self.side)
 
     @property
     def sides(self) -> tuple[Side, ...]:

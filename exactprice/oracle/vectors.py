@@ -7,7 +7,6 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactprice.oracle.trial import Trial, as_double
-from exactprice.pricing.induction import Side
 from exactprice.text import as_csv
 
 FORMAT = "exactprice-vectors/1"
@@ -18,7 +17,7 @@ def vectors_json(trials: Sequence[Trial], tolerance: mpq) -> str:
 
     def vector(trial: Trial) -> dict[str, Any]:
         prices = {
-            str(s): {**trial.expected(s).to_json(), "double": _double(trial, s)}
+            str(s): {**trial.expected(s).to_json(), "double": float(trial.expected(s))}
             for s in trial.sides
         }
         return {**trial.request, **prices, "tolerance": as_double(tolerance * trial.scale)}
@@ -32,7 +31,7 @@ def vectors_csv(trials: Sequence[Trial], tolerance: mpq) -> str:
     rows: list[dict[str, Any]] = []
     for trial in trials:
         request = trial.request
-        answers = {f"expected_{side}": _double(trial, side) for side in trial.sides}
+        answers = {f"expected_{side}": float(trial.expected(side)) for side in trial.sides}
         answers["tolerance"] = as_double(tolerance * trial.scale)
         parts = request.get("nodes") or [
             {**request["lattice"], "upper_strike": request["lattice"].get("upper_strike")}
@@ -41,17 +40,7 @@ def vectors_csv(trials: Sequence[Trial], tolerance: mpq) -> str:
     return as_csv([rows[0], *([_cell(row[key]) for key in rows[0]] for row in rows)])
 
 
-def _double(trial: Trial, side: Side) -> float:
-    lower, upper = (price := trial.expected(side)).lower, price.upper
-    assert isinstance(lower, mpq) and isinstance(upper, mpq)
-    return as_double((lower + upper) / 2)
-
-
 def _cell(value: Any) -> Any:
-    return (
-        " ".join(value)
-        if isinstance(value, list)
-        else json.dumps(value)
-        if isinstance(value, bool)
-        else value
-    )
+    if isinstance(value, list):
+        return " ".join(value)
+    return json.dumps(value) if isinstance(value, bool) else value

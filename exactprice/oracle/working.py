@@ -10,17 +10,17 @@ from exactprice.errors import InputError, quoted, suggestion
 from exactprice.functions import PiecewiseLinear
 from exactprice.market import Node, Tree
 from exactprice.oracle.trial import Trial, exactly
-from exactprice.pricing.induction import Side
+from exactprice.pricing.induction import PARTIES, Side
 from exactprice.rational import Infinity, brief, significant
 from exactprice.verify import definitions
 
 
 def first_divergence(trial: Trial, working: Mapping[str, Any], side: Side, allowed: mpq) -> str:
     """The first function of the backward induction that is off, or else a flaw in the hedge."""
-    if "nodes" not in trial.request:
+    if trial.case.lattice:
         return ""
     solution = solve(trial.case)
-    party, truth = ("seller", solution.seller) if side == "ask" else ("buyer", solution.buyer)
+    party, truth = PARTIES[side], solution.functions(side)
     _require_known(working, [*"uwvz", "hedge"])
     for letter in "uwvz":
         _require_known(working.get(letter, {}), solution.tree.nodes)
@@ -45,17 +45,20 @@ def _require_known(given: Mapping[str, Any], known: Collection[str]) -> None:
 
 def _gap(given: Any, truth: PiecewiseLinear, node: Node, allowed: mpq, scale: mpq) -> str:
     """Agreement at all knots and in the end slopes bounds the error at every holding."""
-    expected = f"it should be {truth.written(brief)}"
+
+    def expected() -> str:
+        return f"it should be {truth.written(brief)}"
+
     if isinstance(given, str) or truth.infinity:
-        return "" if given == str(truth) else expected
+        return "" if given == str(truth) else expected()
     points = dict(sorted((exactly(y), exactly(value)) for y, value in given["points"]))
     f = PiecewiseLinear.through(points.items(), *map(exactly, given["slopes"]))
     per_share = allowed * node.ask / scale
     for y in sorted({*points, *truth.breakpoints}, key=abs):
         if abs(f.at(y) - truth.at(y)) > allowed + per_share * abs(y):
-            return f"at y = {significant(y)} it is {significant(f.at(y))}, but {expected}"
+            return f"at y = {significant(y)} it is {significant(f.at(y))}, but {expected()}"
     if any(abs(f.lines[end].slope - truth.lines[end].slope) > per_share for end in (0, -1)):
-        return f"an end slope is off, and {expected}"
+        return f"an end slope is off, and {expected()}"
     return ""
 
 

@@ -23,6 +23,7 @@ from typing import Generic, Literal, TypeAlias, TypeVar
 
 from gmpy2 import mpq
 
+from exactprice.errors import InputError, quoted
 from exactprice.functions import (
     MINUS_INFINITY,
     PLUS_INFINITY,
@@ -37,6 +38,7 @@ from exactprice.market import Market, Node
 
 Side: TypeAlias = Literal["ask", "bid"]
 SIDES: tuple[Side, Side] = ("ask", "bid")
+PARTIES: dict[Side, str] = {"ask": "seller", "bid": "buyer"}
 F = TypeVar("F", PiecewiseLinear, Concave)
 
 
@@ -103,6 +105,12 @@ BUYER = Algorithm(_buyer_exercise, maximum, PiecewiseLinear.restrict_gradient, m
 """Algorithm 3.5. The buyer chooses, so either is enough. The bid is −z₀(0)."""
 
 ALGORITHMS: dict[Side, Algorithm[PiecewiseLinear]] = {"ask": SELLER, "bid": BUYER}
+
+
+def read_side(given: object) -> Side:
+    if given not in SIDES:
+        raise InputError(f"the side is ask or bid, not {quoted(given)}")
+    return "ask" if given == "ask" else "bid"
 
 
 def price_from(z: PiecewiseLinear, side: Side) -> mpq:

@@ -71,7 +71,9 @@ def induct_in_own_units(
                 payoff = solved.payoff if solved else _payoff(market, step, index)
                 onward = list(zip(successors, factors, strict=True))
                 z = _step(algorithm, spread, payoff, onward, lattice.growth)
-                seen[key] = solved = _Solved(payoff, successors, z)
+                solved = _Solved(payoff, successors, z)
+                if repeats:
+                    seen[key] = solved
             current.append(solved.z)
         later = current
         yield current

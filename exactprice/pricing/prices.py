@@ -15,7 +15,7 @@ from exactprice.display import Displayed
 from exactprice.errors import InputError, UndecidedError, quoted
 from exactprice.market import LatticeMarket, Market
 from exactprice.pricing.exact import OverBudgetError, exact_price
-from exactprice.pricing.induction import SIDES, Side
+from exactprice.pricing.induction import Side, read_side
 from exactprice.progress import tracked
 from exactprice.rational import Extended, Infinity, bit_size, brief, rational, rounded
 from exactprice.reals import IrrationalError
@@ -49,6 +49,13 @@ class Price(Displayed):
         """
         choices = (self.digits, self.digits + 1, *range(self.digits - 1, -1, -1))
         return next(filter(None, map(self.rounded, choices)), None)
+
+    @property
+    def finite_decimal(self) -> str | None:
+        """The exact price as a decimal, if it ends within `digits` places."""
+        if self.exact is None or (self.exact * 10**self.digits).denominator != 1:
+            return None
+        return rounded(self.exact, self.digits + 1).rstrip("0").rstrip(".")
 
     def rounded(self, places: int) -> str | None:
         """The price rounded to so many places, or None if the bounds do not decide it."""
@@ -134,8 +141,7 @@ def price_market(market: Market, side: Side, request: Request) -> Price:
     """One price of a market that is free of arbitrage and has an exercise date on every path."""
     request.validate()
     request = request._replace(digits=int(request.digits))
-    if side not in SIDES:
-        raise InputError(f"the side is ask or bid, not {quoted(side)}")
+    side = read_side(side)
     if request.precision is not None:
         return _one_pass(market, side, request.precision, request)
     is_forced = request.method == "exact"

@@ -22,6 +22,7 @@ from exactprice.pricing.induction import (
     Algorithm,
     F,
     NodeFunctions,
+    Side,
     induct,
     price_from,
 )
@@ -57,6 +58,10 @@ class Solution(Displayed):
     def buyer(self) -> dict[str, NodeFunctions[PiecewiseLinear]]:
         """Algorithm 3.5: the buyer's u, w, v and z at each node."""
         return self._run(BUYER)
+
+    def functions(self, side: Side) -> dict[str, NodeFunctions[PiecewiseLinear]]:
+        """The seller's for the ask, and the buyer's for the bid."""
+        return self.seller if side == "ask" else self.buyer
 
     @property
     def ask(self) -> mpq:

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from exactprice.errors import InputError, quoted
 from exactprice.market import Node, Path, label
 from exactprice.market.paths import find_node, find_path, first_path, unfolded_size
-from exactprice.pricing.induction import SIDES, Side
+from exactprice.pricing.induction import PARTIES, SIDES, Side, read_side
 from exactprice.pricing.solution import Solution
 from exactprice.rational import Extended
 from exactprice.report.document import Blank, Inline
@@ -15,7 +14,6 @@ from exactprice.report.notation import math
 
 _WHOLE_UP_TO_NODES, _WHOLE_UP_TO_PATHS = 40, 130
 _SUMMARY_STEPS = 60
-_PARTIES = {"ask": "ask", "seller": "ask", "bid": "bid", "buyer": "bid"}
 
 
 @dataclass(frozen=True)
@@ -29,9 +27,10 @@ class Selection:
 
     @cached_property
     def sides(self) -> list[Side]:
-        if self.asked_side is not None and self.asked_side not in _PARTIES:
-            raise InputError(f"the side is ask or bid, not {quoted(self.asked_side)}")
-        return [side for side in SIDES if _PARTIES.get(self.asked_side or side) == side]
+        if self.asked_side is None:
+            return list(SIDES)
+        by_party = [side for side in SIDES if PARTIES[side] == self.asked_side]
+        return by_party or [read_side(self.asked_side)]
 
     @cached_property
     def along(self) -> Path | None:

@@ -4,6 +4,7 @@ from exactprice.casefile import Case
 from exactprice.casefile.writing import as_toml, assignments
 from exactprice.market import label
 from exactprice.market.paths import all_paths
+from exactprice.pricing.induction import PARTIES
 from exactprice.report.selection import Selection
 
 _INSTRUCTIONS = """\
@@ -17,7 +18,7 @@ def blank_claims(case: Case, selection: Selection) -> str:
     stated = {key: value for key, value in case.document.items() if key not in ("claims", "lesson")}
     tables: dict[str, dict[str, object]] = {"claims": dict.fromkeys(selection.sides, "")}
     for side in () if selection.solution.stand_in else selection.sides:
-        tables |= _working(selection, "seller" if side == "ask" else "buyer")
+        tables |= _working(selection, PARTIES[side])
     answers = (f"[{name}]\n{assignments(table)}" for name, table in tables.items())
     return "\n".join([_INSTRUCTIONS, as_toml(stated), *answers])
 

@@ -1,1 +1,1 @@
-"""Checks that share no logic with the algorithms: definitions, claims and certificates."""
+"""Judging answers: the definitions, people's claims, certificates and the casebook."""

@@ -14,7 +14,7 @@ at uu: the seller must be solvent after delivering the payoff, but is short by 5
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
+from typing import Literal, TypeAlias, TypeVar
 
 from gmpy2 import mpq
 
@@ -47,6 +47,14 @@ def liquidation_value(node: Node, cash: mpq, shares: mpq) -> mpq:
     return cash + node.bid * max(shares, ZERO) - node.ask * max(-shares, ZERO)
 
 
+def margin(node: Node, held: Sequence[mpq], received: Literal[1, -1]) -> mpq | None:
+    """ϑ once the payoff is received (1) or delivered (−1). None where exercise is barred."""
+    if node.payoff is None:
+        return None
+    cash, shares = (own + received * paid for own, paid in zip(held, node.payoff, strict=True))
+    return liquidation_value(node, cash, shares)
+
+
 def setup_cost(tree: Tree, strategy: Strategy) -> mpq:
     """−ϑ₀(−α₀, −β₀)."""
     cash, shares = _portfolios(tree, strategy)[(tree.root.name,)]
@@ -69,23 +77,19 @@ def self_financing(tree: Tree, strategy: Strategy) -> list[Violation]:
 def seller_superhedges(tree: Tree, strategy: Strategy) -> list[Violation]:
     """The strategy is self-financing, and ϑ(α − ξ, β − ζ) ≥ 0 wherever exercise is allowed."""
     found = _Findings(tree)
-    for path, (cash, shares) in _portfolios(tree, strategy).items():
-        node = tree[path[-1]]
-        if node.payoff is not None:
-            margin = liquidation_value(node, cash - node.payoff.cash, shares - node.payoff.shares)
+    for path, held in _portfolios(tree, strategy).items():
+        if (left := margin(tree[path[-1]], held, -1)) is not None:
             rule = "the seller must be solvent after delivering the payoff, but is short"
-            found.add(path, rule, -margin)
+            found.add(path, rule, -left)
     return self_financing(tree, strategy) + found.violations
 
 
 def buyer_superhedges(tree: Tree, strategy: Strategy, stop: Given[bool]) -> list[Violation]:
     """The strategy is self-financing, τ is a stopping time, and ϑ(α + ξ, β + ζ) ≥ 0 at τ."""
     stops, found = _adapted(tree, stop), _Findings(tree)
-    for path, (cash, shares) in _portfolios(tree, strategy).items():
-        node = tree[path[-1]]
-        if stops[path] and node.payoff is not None:
-            margin = liquidation_value(node, cash + node.payoff.cash, shares + node.payoff.shares)
-            found.add(path, "the buyer must be solvent after exercising, but is short", -margin)
+    for path, held in _portfolios(tree, strategy).items():
+        if stops[path] and (left := margin(tree[path[-1]], held, 1)) is not None:
+            found.add(path, "the buyer must be solvent after exercising, but is short", -left)
     timing = stopping_time(tree, stop) + exercise_is_allowed(tree, stop)
     return self_financing(tree, strategy) + timing + found.violations
 

@@ -81,12 +81,8 @@ def _barred(case: Case, is_barred: Callable[[int], bool]) -> Market:
     return _altered(case, lambda node: replace(node, payoff=None) if is_barred(node.step) else node)
 
 
-def _middle(node: Node) -> mpq:
-    return (node.bid + node.ask) / 2
-
-
 def _at_mid_price(node: Node) -> Node:
-    return replace(node, bid=_middle(node), ask=_middle(node))
+    return replace(node, bid=node.mid_price, ask=node.mid_price)
 
 
 def _undiscounted(node: Node) -> Node:
@@ -100,7 +96,7 @@ def _settled_in_cash(node: Node) -> Node:
     if node.payoff is None:
         return node
     return replace(
-        node, payoff=Portfolio(node.payoff.cash + node.payoff.shares * _middle(node), ZERO)
+        node, payoff=Portfolio(node.payoff.cash + node.payoff.shares * node.mid_price, ZERO)
     )
 
 
@@ -115,7 +111,7 @@ def _other_start(case: Case, has_spread: bool) -> Market:
     if case.lattice:
         return case.changed({"model.cost_at_start": not has_spread}).market
     root, following = case.tree.root, case.tree.layer(1)[0]
-    scale = _middle(root) / _middle(following)
+    scale = root.mid_price / following.mid_price
     widened = replace(root, bid=following.bid * scale, ask=following.ask * scale)
     start = _at_mid_price(root) if has_spread else widened
     return _altered(case, lambda node: start if node is root else node)

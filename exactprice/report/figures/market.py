@@ -99,7 +99,7 @@ def region_figure(solution: Solution, last_step: int) -> Figure:
             ("exercise (z = u)", "s", "black"),
         )
         for group, (meaning, marker, fill) in zip(groups, styles, strict=True):
-            prices = [float((node.bid + node.ask) / 2 / node.discount) for node in group]
+            prices = [float(node.mid_price / node.discount) for node in group]
             edge = "black" if fill == "white" else fill
             steps = [node.step for node in group]
             axes.scatter(

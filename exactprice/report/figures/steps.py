@@ -31,7 +31,7 @@ def primal_figure(
     combine: str,
 ) -> Figure:
     """w, then v, then z, each over what it was made from."""
-    figure, tilt = new_figure(8, 2.7), (node.bid + node.ask) / 2
+    figure, tilt = new_figure(8, 2.7), node.mid_price
     knots = [y for f in (at.w, at.v, at.u, at.z) for y in f.breakpoints]
     ends = window(knots)
     stages = [

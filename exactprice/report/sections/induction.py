@@ -5,7 +5,7 @@ from functools import partial
 
 from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.market import Node
-from exactprice.pricing.induction import Side
+from exactprice.pricing.induction import PARTIES, Side
 from exactprice.pricing.stopping import MixedStop
 from exactprice.report.document import Blank, Block, Derivation, Heading, Picture, prose
 from exactprice.report.figures.steps import dual_figure, primal_figure
@@ -67,9 +67,7 @@ def _mixing(selection: Selection) -> dict[str, MixedStop]:
 def _last_node(selection: Selection, node: Node) -> Iterator[Block]:
     solution = selection.solution
     for side in selection.sides:
-        party, functions = (
-            ("Seller", solution.seller) if side == "ask" else ("Buyer", solution.buyer)
-        )
+        party, functions = PARTIES[side].title(), solution.functions(side)
         yield Heading(
             3, f"{party}, with z = v = w = u" + ", and likewise the duals" * (side == "ask")
         )
@@ -80,7 +78,7 @@ def _last_node(selection: Selection, node: Node) -> Iterator[Block]:
 
 def _primal(selection: Selection, node: Node, side: Side, is_illustrated: bool) -> Iterator[Block]:
     solution, is_seller = selection.solution, side == "ask"
-    functions = solution.seller if is_seller else solution.buyer
+    functions = solution.functions(side)
     at, combine = functions[node.name], "max" if is_seller else "min"
     successors = [functions[name].z for name in node.successors]
     names = joined(", ", (at_node("z", solution.tree[name]) for name in node.successors))
@@ -91,7 +89,7 @@ def _primal(selection: Selection, node: Node, side: Side, is_illustrated: bool) 
     yield derived("u", *_exercise(node, side), at.u)
     yield derived("z", math(f"{combine}{{v, u}}"), _applied(combine, at.v, at.u), at.z)
     if is_illustrated:
-        party = "seller" if is_seller else "buyer"
+        party = PARTIES[side]
         shape = "" if at.w.is_convex and at.z.is_convex else " They are not all convex."
         yield Picture(
             f"{selection.anchors[node.name]}-{party}",

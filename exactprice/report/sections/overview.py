@@ -49,11 +49,8 @@ def price_inline(price: Price) -> Inline:
         return [decimal(price), " (exact, and shortened here)"]
     if price.exact.denominator == 1:
         return fraction
-    is_whole = (price.exact * 10**price.digits).denominator == 1
-    return [
-        fraction,
-        f" = {str(price.decimal).rstrip('0')}" if is_whole else f", about {price.decimal}",
-    ]
+    finite = price.finite_decimal
+    return [fraction, f" = {finite}" if finite else f", about {price.decimal}"]
 
 
 def decimal(price: Price) -> Math:

@@ -1,6 +1,7 @@
 """The hedges, the stopping times and the approximate martingales."""
 
 from collections.abc import Iterator, Mapping
+from typing import Literal
 
 from exactprice.market import Node, Path, Portfolio
 from exactprice.pricing.hedging import rebalance
@@ -17,7 +18,7 @@ from exactprice.report.document import (
 )
 from exactprice.report.notation import bracketed, math, pair
 from exactprice.report.selection import Selection
-from exactprice.verify.definitions import liquidation_value
+from exactprice.verify.definitions import margin
 
 _HELD: Inline = ["holds ", math("(alpha, beta)")]
 
@@ -69,11 +70,9 @@ def buyer_hedge(selection: Selection) -> Iterator[Block]:
         yield Paragraph([math("tau"), f" falls at {', '.join(map(selection.label, stops))}."])
 
 
-def _margin(node: Node, held: Portfolio, sign: int) -> Inline:
-    if node.payoff is None:
-        return "barred"
-    cash, shares = node.payoff
-    return math(liquidation_value(node, held.cash + sign * cash, held.shares + sign * shares))
+def _margin(node: Node, held: Portfolio, received: Literal[1, -1]) -> Inline:
+    left = margin(node, held, received)
+    return "barred" if left is None else math(left)
 
 
 def _trade(node: Node, held: Portfolio, after: Portfolio | None) -> Inline:

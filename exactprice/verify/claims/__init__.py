@@ -7,7 +7,7 @@ from exactprice.api import solve
 from exactprice.casefile import CaseLike, load
 from exactprice.casefile.section import Section
 from exactprice.errors import InputError
-from exactprice.pricing.induction import SIDES
+from exactprice.pricing.induction import PARTIES, SIDES
 from exactprice.verify.claims.functions import judge_functions
 from exactprice.verify.claims.prices import judge_price, judge_pure
 from exactprice.verify.claims.processes import judge_processes
@@ -20,6 +20,8 @@ _WORKING_KEYS = {
     "seller": (*"uwvzUWVZ", "hedge", "chi", "tau", "P", "S"),
     "buyer": (*"uwvz", "hedge", "tau", "P", "S"),
 }
+_KEYS = (*SIDES, "pure", *_WORKING_KEYS)
+_HINTS = dict.fromkeys(["price", "value"], "Say which: ask or bid.")
 
 
 def check(case: CaseLike, claims: Mapping[str, Any] | None = None) -> list[Verdict]:
@@ -32,14 +34,14 @@ def check(case: CaseLike, claims: Mapping[str, Any] | None = None) -> list[Verdi
     case = load(case)
     with case.blamed():
         given = without_blanks(case.document.get("claims", {}) if claims is None else claims)
-        table = Section("[claims]", given or {}, (*SIDES, "pure", *_WORKING_KEYS), case.parameters)
+        table = Section("[claims]", given or {}, _KEYS, case.parameters, _HINTS)
         if not table.table:
             raise InputError(
                 'there is nothing to check. Give an answer under [claims], as in ask = "9/2"'
             )
         verdicts, own_prices = [], {}
         solution = solve(case) if table.table.keys() - set(SIDES) else None
-        for side, party in zip(SIDES, _WORKING_KEYS, strict=True):
+        for side, party in PARTIES.items():
             if solution and party in table:
                 place, keys = f"[claims.{party}]", _WORKING_KEYS[party]
                 working = Section(place, table.table[party], keys, case.parameters)

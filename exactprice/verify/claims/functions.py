@@ -21,6 +21,7 @@ from exactprice.market.paths import find_node
 from exactprice.pricing.induction import (
     ALGORITHMS,
     DUAL,
+    PARTIES,
     Algorithm,
     F,
     NodeFunctions,
@@ -46,7 +47,7 @@ def judge_functions(
     solution: Solution, working: Section, side: Side
 ) -> tuple[list[Verdict], list[mpq]]:
     """The verdicts, and the prices that follow from the person's own functions."""
-    party, truth = ("seller", solution.seller) if side == "ask" else ("buyer", solution.buyer)
+    party, truth = PARTIES[side], solution.functions(side)
     primal = _Marking(party, "uwvz", _read(solution.tree, working, "uwvz"), truth)
     z = primal.run(solution.tree, ALGORITHMS[side])
     verdicts, own_prices = primal.verdicts, [] if z.infinity else [price_from(z, side)]

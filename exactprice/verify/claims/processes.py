@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from exactprice.casefile.section import Section
 from exactprice.market import Path, Tree
 from exactprice.pricing.given_stopping import value_of_stopping
-from exactprice.pricing.induction import Side
+from exactprice.pricing.induction import PARTIES, Side
 from exactprice.pricing.solution import Solution
 from exactprice.rational import Extended, with_decimal
 from exactprice.verify import definitions
@@ -76,13 +76,9 @@ def _first_solvent(
     tau: dict[Path, mpq] = {}
     has_stopped: dict[Path, bool] = {(): False}
     for path in paths:
-        node, (cash, shares) = tree[path[-1]], hedge[path]
-        is_solvent = node.payoff is not None and (
-            definitions.liquidation_value(
-                node, cash + node.payoff.cash, shares + node.payoff.shares
-            )
-            >= 0
-        )
+        node = tree[path[-1]]
+        left = definitions.margin(node, hedge[path], 1)
+        is_solvent = left is not None and left >= 0
         has_stopped[path] = has_stopped[path[:-1]] or is_solvent or not node.successors
         tau[path] = mpq(has_stopped[path] - has_stopped[path[:-1]])
     return tau
@@ -143,16 +139,14 @@ def _martingale(
     prices = reader.prices(computed_prices, lambda path: bool(mass[path] * chi[path]))
     violations = definitions.approximate_martingale(tree, chi, mass, prices)
     expected = partial(definitions.expected_payoff, tree, chi, mass, prices)
-    subject = f"{'seller' if side == 'ask' else 'buyer'} P and S"
-    verdict = _verdict(
-        subject, violations, "The expected payoff is", expected, (f"the {side}", price)
-    )
-    if violations or (best := value_of_stopping(tree, chi, side)) == price:
-        return verdict
-    # The stopping time is not optimal, so meeting the price would be an accident.
-    goal = f"the {'greatest' if side == 'ask' else 'least'} for your stopping time"
-    verdict = _verdict(subject, [], "The expected payoff is", expected, (goal, best))
-    return verdict if verdict.is_false else replace(verdict, status=Status.CARRIED_FORWARD)
+    subject = f"{PARTIES[side]} P and S"
+    best = price if violations else value_of_stopping(tree, chi, side)
+    # If the stopping time is not optimal, meeting the price would be an accident.
+    extreme = "greatest" if side == "ask" else "least"
+    goal = f"the {side}" if best == price else f"the {extreme} for your stopping time"
+    verdict = _verdict(subject, violations, "The expected payoff is", expected, (goal, best))
+    is_carried = best != price and not verdict.is_false
+    return replace(verdict, status=Status.CARRIED_FORWARD) if is_carried else verdict
 
 
 def _verdict(
