@@ -87,6 +87,15 @@ def test_the_first_node_that_diverges_is_named():
     assert "buyer's z first diverges at node u:" in outcome.message
 
 
+def test_a_function_with_the_right_slopes_and_a_wrong_value_diverges():
+    answer = float_pricer.answer(CLINICAL.request)
+    # By the paper z = max(9 - 16y, 3 - 8y) at u, so the corner is at (3/4, -3).
+    answer["seller"]["z"]["u"] = {"points": [[0.75, -3 + 1e-6]], "slopes": [-16, -8]}
+    outcome = judge(CLINICAL, answer, ["ask"], "1e-9")
+    assert outcome.failure == "wrong working"
+    assert "seller's z first diverges at node u: at y = 0.75" in outcome.message
+
+
 @pytest.mark.parametrize(
     "party, change, message",
     [

@@ -6,13 +6,20 @@ import pytest
 
 import exactprice as ep
 from exactprice.casefile import casebook
+from exactprice.market import Arbitrage
 from exactprice.rational import rational
+from exactprice.verify import lessons
 from exactprice.verify.lessons import check_entry
 from exactprice.verify.tables import prove_cells, table_cells
 from tests import second_opinion
 from tests.benchmarks import transcription
 
 ENTRIES = casebook.entries()
+NEARLY_OPTIMAL = ep.Solution.nearly_optimal_martingale
+
+
+def failures(name):
+    return "\n".join(line for finding in check_entry(ep.load(name)) for line in finding.failures)
 
 
 def test_every_entry_is_proven(cli):
@@ -49,6 +56,43 @@ def test_a_wrong_entry_fails(cli, write, name, right, wrong):
 
 def test_the_check_is_symbolic_for_small_entries():
     assert any("for all y" in finding.what for finding in check_entry(ep.load("clinical")))
+
+
+def test_a_wrong_working_fails_the_symbolic_check(monkeypatch):
+    solution = ep.solve("clinical")
+    solution.buyer["u"] = replace(solution.buyer["u"], z=solution.buyer["u"].v)
+    monkeypatch.setattr(lessons, "solve", lambda case: solution)
+    assert "buyer, node 'u': z is not min(v, u)" in failures("clinical")
+
+
+@pytest.mark.parametrize(
+    "instead, message",
+    [
+        (lambda s: s.mixed_stopping(), "not equivalent"),
+        (lambda s: NEARLY_OPTIMAL(s, 1), "too far from the ask"),
+        (
+            lambda s: NEARLY_OPTIMAL(s, "1/1000").map(lambda at: at._replace(S=at.S + 1)),
+            "at root: S must be at most the ask",
+        ),
+    ],
+)
+def test_a_wrong_nearly_optimal_measure_fails(monkeypatch, instead, message):
+    monkeypatch.setattr(ep.Solution, "nearly_optimal_martingale", lambda s, delta: instead(s))
+    assert message in failures("equivalent-measure")
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ({"shares": -1}, "not an arbitrage"),
+        ({"shares": 0}, "not an arbitrage"),
+        ({"price": 99}, "short by 1"),
+    ],
+)
+def test_a_strategy_that_is_no_arbitrage_fails(monkeypatch, change, message):
+    strategy = Arbitrage.strategy
+    monkeypatch.setattr(Arbitrage, "strategy", lambda a, tree: strategy(replace(a, **change), tree))
+    assert message in failures("arbitrage")
 
 
 def test_list_and_show(cli, write):

@@ -56,6 +56,11 @@ def test_a_violation_is_placed_and_measured(test, arguments, where, amount):
     assert (violation.where, violation.amount) == (where, amount)
 
 
+def test_a_martingale_measure_must_reach_every_path():
+    violations = definitions.martingale(TREE, {"root": 1, "u": 1, "d": 0}, PRICES)
+    assert ("d", ep.Infinity.PLUS) in [(each.where, each.amount) for each in violations]
+
+
 def test_expected_payoff():
     assert definitions.expected_payoff(TREE, STOP, HALVES, PRICES) == 2
     at_barred_root = {"root": 1, "u": 0, "d": 0}
