@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from exactprice.market import Node, Path, label
-from exactprice.market.paths import find_node, find_path, first_path, unfolded_size
+from exactprice.market.paths import Process, find_node, find_path, first_path, unfolded_size
 from exactprice.pricing.induction import PARTIES, SIDES, Side, read_side
 from exactprice.pricing.solution import Solution
+from exactprice.pricing.stopping import MixedStop
 from exactprice.rational import Extended
 from exactprice.report.document import Blank, Inline
 from exactprice.report.notation import math
@@ -60,6 +61,15 @@ class Selection:
         else:
             names = {tree.root.name}
         return [node for layer in tree.backwards() for node in layer if node.name in names]
+
+    @cached_property
+    def mixed_stopping(self) -> Process[MixedStop]:
+        return self.solution.mixed_stopping(self.along)
+
+    @cached_property
+    def mixing(self) -> dict[Path, MixedStop]:
+        """Where, with positive probability, the seller's χ splits what is left."""
+        return {p: at for p, at in self.mixed_stopping.items() if 0 < at.chi < at.left and at.P}
 
     @cached_property
     def anchors(self) -> dict[str, str]:

@@ -30,6 +30,13 @@ def test_the_clinical_report_tells_the_papers_story():
     assert text.isascii()
 
 
+@pytest.mark.parametrize("cash_at_root, is_mixed", [(0, True), (100, False)])
+def test_exercise_is_called_mixed_only_where_something_is_left(cash_at_root, is_mixed):
+    """A payoff of 100 at the root beats all that follows, so nothing is left to mix at u."""
+    page = ep.Report(ep.load("clinical", {"nodes.root.cash": cash_at_root})).render("html")
+    assert ("so exercise is mixed" in page, "Why exercise is mixed" in page) == (is_mixed, is_mixed)
+
+
 def test_json_has_the_fixed_shape(cli):
     report = json.loads(cli("report", "clinical", "--format", "json").out)
     at = next(entry for entry in report["paths"] if entry["path"] == ["root", "u"])

@@ -47,7 +47,7 @@ def induction(selection: Selection) -> Iterator[Block]:
     illustrated = (
         set() if selection.worksheet else {node.name for node in inner[-_MOST_ILLUSTRATED:]}
     )
-    mixing = _mixing(selection) if "ask" in selection.sides else {}
+    mixing = {p[-1]: at for p, at in selection.mixing.items()} if "ask" in selection.sides else {}
     for node in selection.nodes:
         yield Heading(2, f"Node {node.name}, step {node.step}", selection.anchors[node.name])
         if not node.successors:
@@ -57,11 +57,6 @@ def induction(selection: Selection) -> Iterator[Block]:
             yield from _primal(selection, node, side, node.name in illustrated)
             if side == "ask":
                 yield from _dual(selection, node, node.name in illustrated, mixing.get(node.name))
-
-
-def _mixing(selection: Selection) -> dict[str, MixedStop]:
-    mixed = selection.solution.mixed_stopping(selection.along)
-    return {path[-1]: at for path, at in mixed.items() if 0 < at.exercised < 1 and at.P}
 
 
 def _last_node(selection: Selection, node: Node) -> Iterator[Block]:

@@ -84,7 +84,7 @@ def _trade(node: Node, held: Portfolio, after: Portfolio | None) -> Inline:
 
 
 def mixed_stopping(selection: Selection) -> Iterator[Block]:
-    mixed = selection.solution.mixed_stopping(selection.along)
+    mixed = selection.mixed_stopping
     yield Heading(1, "The seller's mixed stopping time and martingale", "mixed-stopping")
     yield prose(
         "Algorithm 3.4. The part $lambda$ of what is left is exercised, which is the part $chi$ "
@@ -100,15 +100,14 @@ def mixed_stopping(selection: Selection) -> Iterator[Block]:
     yield _process_table(selection, mixed, {letter: letter for letter in "YXZUV"})
     if selection.worksheet:
         return
-    mixing = {path: at for path, at in mixed.items() if 0 < at.exercised < 1 and at.P and at.left}
-    for path, at in mixing.items():
+    for path, at in selection.mixing.items():
         yield Heading(3, f"Why exercise is mixed at {selection.label(path)}")
         for whole, now, later in "YSX", "ZUV":
             rule = math(at.exercised, f" * {now} + ", 1 - at.exercised, f" * {later}")
             first, second = bracketed(getattr(at, now)), bracketed(getattr(at, later))
             numbers = math(at.exercised, " * ", first, " + ", 1 - at.exercised, " * ", second)
             yield Derivation(math(whole), [rule, numbers, math(getattr(at, whole))])
-    if not mixing:
+    if not selection.mixing:
         yield Paragraph("No path shown here with positive probability needs mixing.")
 
 
