@@ -104,10 +104,27 @@ def scaling_rows():
             yield [f"{entry} at {cost}", steps, f"{per_node:.2f}", pieces, f"{megabytes:.0f}"]
 
 
+def node_by_node_rows():
+    put, lookback = {"payoff": "put", "strike": 100}, {"cash": "S_max - S"}
+    uneven = {"kind": "trinomial", "up": "1.03", "middle": "1.001", "down": "0.98"}
+    paper = {"volatility": "20%", "maturity": "1/4", "continuous_rate": "10%"}
+    for name, model, option in [
+        ("additive put", {"steps": 150, "up_change": "1/2"}, put),
+        ("uneven trinomial put", {"steps": 40, **uneven}, put),
+        ("lookback", {"steps": 40, **paper}, lookback),
+    ]:
+        case = ep.load({"model": {"spot": 100, "cost": "1%", **model}, "option": option})
+        seconds, _ = cpu_time(partial(ep.price, case, method="enclose"))
+        yield [name, case.steps, f"{1e6 * seconds / (2 * case.market.size):.0f}"]
+
+
 def main():
     show = partial(tabulate, disable_numparse=True)
     scaling = list(scaling_rows())  # first, so that the peak memory is its own
     print(show(scaling, ["enclosure", "steps", "us a node", "most pieces", "peak MB"]), flush=True)
+    finer = enclose(paper_case("bull-binomial", 3000, "2%").market, "ask", 200)
+    print(f"\nThe last of these at 200 bits: {finer.most_pieces} pieces\n")
+    print(show(list(node_by_node_rows()), ["node by node", "steps", "us a node"]), flush=True)
     ratios = [*enclosure_rows(), *exact_rows(), start_up_row()]
     print("\n" + show(ratios, ["work / baseline", "seconds", "baseline", "ratio"]))
 
