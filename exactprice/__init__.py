@@ -25,10 +25,10 @@ from exactprice.rational import Infinity
 
 if TYPE_CHECKING:
     from exactprice.formulas import formula, local_formula
+    from exactprice.marking import check
     from exactprice.report import Report
     from exactprice.sweeps import sweep
     from exactprice.verify.certificate import certify
-    from exactprice.verify.claims import check
 
 __version__ = "0.1.0"
 __all__ = [
@@ -65,7 +65,7 @@ __all__ = [
 _LAZY = {
     "Report": "report",
     "certify": "verify.certificate",
-    "check": "verify.claims",
+    "check": "marking",
     "formula": "formulas",
     "local_formula": "formulas",
     "sweep": "sweeps",

@@ -13,8 +13,12 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"__main__"},
     {"cli"},
+    {"workbench"},
     {"__init__"},
+    {"teaching"},
     {"oracle", "report"},
+    {"lessons"},
+    {"marking"},
     {"verify"},
     {"formulas", "sweeps"},
     {"api"},

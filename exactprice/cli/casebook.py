@@ -8,9 +8,9 @@ from exactprice.casefile import casebook, load
 from exactprice.cli import common
 from exactprice.cli.workers import add_jobs, workers
 from exactprice.errors import InputError, quoted, suggestion
+from exactprice.lessons.entries import check_entry, lesson
+from exactprice.lessons.tables import prove_cells, table_cells
 from exactprice.text import as_table, wrapped
-from exactprice.verify.lessons import check_entry, lesson
-from exactprice.verify.tables import prove_cells, table_cells
 
 FORMAT = "exactprice-casebook/1"
 

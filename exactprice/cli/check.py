@@ -8,8 +8,8 @@ from pathlib import Path
 from exactprice.casefile.document import read_document
 from exactprice.cli import common
 from exactprice.errors import located
+from exactprice.marking import Status, check
 from exactprice.text import one_line, wrapped
-from exactprice.verify.claims import Status, check
 
 FORMAT = "exactprice-check/1"
 

@@ -8,6 +8,7 @@ from random import Random
 from gmpy2 import mpq
 
 from exactprice.casefile import casebook, load
+from exactprice.lessons.tables import TableCell, table_cells
 from exactprice.oracle.lattice_families import (
     BULL_SPREAD,
     PAPER,
@@ -19,7 +20,6 @@ from exactprice.oracle.tree_families import ladder, tree_families
 from exactprice.oracle.trial import Request, Trial, nodes_request
 from exactprice.pricing.prices import Price
 from exactprice.rational import rational
-from exactprice.verify.tables import TableCell, table_cells
 
 _MOST_STEPS = 120
 _TABLES_AS_NODES_UP_TO = 100  # steps; beyond that a request would run to many megabytes

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from exactprice.marking.mistakes import mistaken_prices
 from exactprice.oracle.judging import Deviation, Outcome, judge
 from exactprice.oracle.program import NoAnswerError, Program
 from exactprice.oracle.shrinking import complexity, shrink
@@ -12,7 +13,6 @@ from exactprice.oracle.trial import Request, Trial, exactly
 from exactprice.pricing.prices import Price
 from exactprice.progress import tracked
 from exactprice.rational import Number
-from exactprice.verify.mistakes import mistaken_prices
 
 _MOST_HANGS, _MOST_HANGS_IN_A_ROW = 10, 3
 _WITNESSES = 12

@@ -1,1 +1,1 @@
-"""Judging answers: the definitions, people's claims, certificates and the casebook."""
+"""Checking the engine's answers: the definitions, certificates and symbolic proofs."""

@@ -6,11 +6,11 @@ import pytest
 
 import exactprice as ep
 from exactprice.casefile import casebook
+from exactprice.lessons import entries as lessons
+from exactprice.lessons.entries import check_entry
+from exactprice.lessons.tables import prove_cells, table_cells
 from exactprice.market import Arbitrage
 from exactprice.rational import rational
-from exactprice.verify import lessons
-from exactprice.verify.lessons import check_entry
-from exactprice.verify.tables import prove_cells, table_cells
 from tests import second_opinion
 from tests.benchmarks import transcription
 

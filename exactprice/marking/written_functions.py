@@ -15,8 +15,8 @@ from exactprice.casefile.section import Section
 from exactprice.errors import InputError, quoted
 from exactprice.field import FieldElement, sign
 from exactprice.functions import MINUS_INFINITY, PLUS_INFINITY, Line, PiecewiseLinear
+from exactprice.marking.written import Written
 from exactprice.rational import DECIMAL_NUMBER, ONE, ZERO, plain
-from exactprice.verify.claims.written import Written
 
 _MOST_READINGS = 512
 _INFINITE = re.compile(r"([-+]?) ?(inf|infinity|oo|∞)", re.IGNORECASE)

@@ -11,10 +11,10 @@ from exactprice.casefile import Case
 from exactprice.casefile.section import Section
 from exactprice.errors import InputError
 from exactprice.market import Arbitrage, ArbitrageError, Tree
+from exactprice.marking import Status, check
 from exactprice.pricing.solution import Solution
 from exactprice.rational import ZERO
 from exactprice.verify import definitions
-from exactprice.verify.claims import Status, check
 
 _KEYS = ("teaches", "source", "refused", "delta", "variant", "formula")
 _SYMBOLIC_UP_TO = 40  # nodes

@@ -13,9 +13,9 @@ from exactprice.field import FieldElement
 from exactprice.market import Path, Tree, label
 from exactprice.market.node import lapse_name
 from exactprice.market.paths import all_paths, find_path
+from exactprice.marking.written import Written
 from exactprice.rational import ONE, ZERO, brief
 from exactprice.reals.nearby import simplest_between
-from exactprice.verify.claims.written import Written
 
 
 class Reading(Enum):

@@ -7,8 +7,8 @@ import pytest
 
 import exactprice as ep
 from exactprice.market import label
+from exactprice.marking import Status
 from exactprice.oracle.random_markets import random_market
-from exactprice.verify.claims import Status
 from tests.random_lattices import random_lattice
 
 CORRECT, WRONG, CARRIED = Status.CORRECT, Status.WRONG, Status.CARRIED_FORWARD

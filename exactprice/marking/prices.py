@@ -8,13 +8,13 @@ from exactprice import limits
 from exactprice.casefile import Case
 from exactprice.casefile.section import Section
 from exactprice.errors import InputError, located
+from exactprice.marking.mistakes import mistaken_prices
+from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.written import Written
 from exactprice.pricing.induction import Side
 from exactprice.pricing.prices import DEFAULT_DIGITS, Price, Request, price_market
 from exactprice.pricing.solution import Solution
 from exactprice.rational import with_decimal
-from exactprice.verify.claims.verdict import Status, Verdict
-from exactprice.verify.claims.written import Written
-from exactprice.verify.mistakes import mistaken_prices
 
 _SPARE_DIGITS = 40
 

@@ -8,13 +8,13 @@ from gmpy2 import mpq
 
 from exactprice.casefile.section import Section
 from exactprice.market import Path, Tree
+from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.written_processes import ProcessReader, Reading
 from exactprice.pricing.given_stopping import value_of_stopping
 from exactprice.pricing.induction import PARTIES, Side
 from exactprice.pricing.solution import Solution
 from exactprice.rational import Extended, with_decimal
 from exactprice.verify import definitions
-from exactprice.verify.claims.verdict import Status, Verdict
-from exactprice.verify.claims.written_processes import ProcessReader, Reading
 
 _MOST_VIOLATIONS_SHOWN = 3
 _Judging = Callable[[ProcessReader], Iterator[Verdict]]

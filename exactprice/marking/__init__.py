@@ -7,12 +7,12 @@ from exactprice.api import solve
 from exactprice.casefile import CaseLike, load
 from exactprice.casefile.section import Section
 from exactprice.errors import InputError
+from exactprice.marking.functions import judge_functions
+from exactprice.marking.prices import judge_price, judge_pure
+from exactprice.marking.processes import judge_processes
+from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.written import without_blanks
 from exactprice.pricing.induction import PARTIES, SIDES
-from exactprice.verify.claims.functions import judge_functions
-from exactprice.verify.claims.prices import judge_price, judge_pure
-from exactprice.verify.claims.processes import judge_processes
-from exactprice.verify.claims.verdict import Status, Verdict
-from exactprice.verify.claims.written import without_blanks
 
 __all__ = ["Status", "Verdict", "check"]
 

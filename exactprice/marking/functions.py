@@ -18,6 +18,8 @@ from exactprice.errors import InputError, located, quoted
 from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.market import Node, Tree
 from exactprice.market.paths import find_node
+from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.written_functions import WrittenFunction, read_function, unrounded
 from exactprice.pricing.induction import (
     ALGORITHMS,
     DUAL,
@@ -31,8 +33,6 @@ from exactprice.pricing.induction import (
 from exactprice.pricing.solution import Solution
 from exactprice.rational import ZERO, Extended, Infinity, brief, with_decimal
 from exactprice.reals.nearby import simplest_between
-from exactprice.verify.claims.verdict import Status, Verdict
-from exactprice.verify.claims.written_functions import WrittenFunction, read_function, unrounded
 
 _Function = PiecewiseLinear | Concave
 
