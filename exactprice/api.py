@@ -45,8 +45,12 @@ def price_side(
         return price_market(case.market, side, Request(digits, method, precision, progress))
 
 
-def solve(case: CaseLike) -> Solution:
-    """Every function, hedge, stopping time and martingale. An irrational case gets a stand-in."""
+def solve(case: CaseLike, *, stated: bool = False) -> Solution:
+    """Every function, hedge, stopping time and martingale.
+
+    An irrational case gets a rational stand-in. With `stated` it is worked as it stands, in exact
+    irrational numbers, which suits trees of hand size.
+    """
     case = load(case)
     with case.blamed():
         limits.require(
@@ -55,7 +59,7 @@ def solve(case: CaseLike) -> Solution:
             "nodes to keep the whole working for",
             "Use fewer steps, or ask only for the price",
         )
-        if case.tree.is_rational:
+        if stated or case.tree.is_rational:
             return Solution(case.tree, title=case.title)
         near = stand_in(case.tree, case.lattice, case.option)
         return Solution(near.tree, near, case.title)

@@ -26,7 +26,8 @@ from exactprice.pricing.induction import (
     induct,
     price_from,
 )
-from exactprice.rational import ZERO, Number, bit_size, rational
+from exactprice.rational import ZERO, Number, rational
+from exactprice.reals.real import longest_coefficient
 
 
 class Solution(Displayed):
@@ -116,7 +117,8 @@ class Solution(Displayed):
         bits = 0
         for layer in induct(self.tree.backwards(), algorithm):
             functions |= layer
-            bits += sum(16 * bit_size(value) for at in layer.values() for _, value in at.z.points)
+            values = (value for at in layer.values() for _, value in at.z.points)
+            bits += 16 * sum(map(longest_coefficient, values))
             limits.require(bits, limits.SOLVED_BITS, "bits in the exact working", "Use fewer steps")
         return functions
 
