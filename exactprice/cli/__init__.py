@@ -24,6 +24,10 @@ _COMMANDS = {
     "sweep": "a table of prices over several settings",
     "casebook": "list, show or check the worked cases",
     "oracle": "judge a floating-point implementation",
+    "prove": "the paper's results, each followed through on a case",
+    "exercises": "write a set of problems on a topic, with solutions",
+    "mark": "mark a class's answers against your case",
+    "serve": "open the workbench in a browser",
 }
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
