@@ -145,6 +145,9 @@ def decimal_exponent(value: mpq) -> int:
 def significant(value: mpq, figures: int = 7) -> str:
     """`value` rounded to so many significant figures, with an exponent if far from 1."""
     exponent = decimal_exponent(value) if value else 0
+    if abs(value) >= mpq(10) ** (exponent + 1) - mpq(10) ** (exponent + 1 - figures) / 2:
+        exponent += 1  # it rounds up to a power of ten
+        value = mpq(10) ** exponent * (1 if value > 0 else -1)
     if -5 < exponent < figures:
         return rounded(value, figures - 1 - exponent)
     return f"{rounded(value / mpq(10) ** exponent, figures - 1)}e{exponent}"

@@ -1,5 +1,6 @@
 """What the commands share: exit statuses, the CASE argument, and output."""
 
+import io
 import json
 import sys
 from argparse import ArgumentParser, Namespace
@@ -105,6 +106,14 @@ def read_unchecked_case(arguments: Namespace) -> Case:
     if output and output.exists() and source.is_file() and output.samefile(source):
         raise InputError(f"{output} is the case file itself. Choose another output file")
     return case
+
+
+def prepare_streams() -> None:
+    """Files and pipes get UTF-8, as -o writes. A terminal gets escapes for what it cannot show."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def note(text: str) -> None:
