@@ -72,15 +72,24 @@ def parse(
     linear: bool = False,
 ) -> Amount:
     """Read an expression. If it is known to be `linear`, `3/4y` can only mean (3/4)·y."""
-    limits.require(len(text), limits.EXPRESSION_LENGTH, "characters in an expression")
     parser = _Parser(text, constants or {}, variables, linear)
-    term = parser.whole()
+    return _amount(parser, parser.whole(parser.value()))
 
+
+def parse_condition(
+    text: str, constants: Mapping[str, mpq] | None = None, variables: Collection[str] = ()
+) -> Amount:
+    """Read a condition such as `S <= 87 and t > 0`, as an amount that is 1 if it holds, else 0."""
+    parser = _Parser(text, constants or {}, variables, linear=False)
+    return _amount(parser, parser.whole(_choice(parser.condition(), lambda _: ONE, lambda _: ZERO)))
+
+
+def _amount(parser: _Parser, term: Term) -> Amount:
     def evaluate(values: Values) -> mpq:
         try:
             return term(values)
         except ZeroDivisionError:
-            raise InputError(f"{quoted(text)} divides by zero") from None
+            raise InputError(f"{quoted(parser.text)} divides by zero") from None
 
     if parser.used:
         return Amount(frozenset(parser.used), evaluate)
@@ -93,13 +102,13 @@ class _Parser:
     def __init__(
         self, text: str, constants: Mapping[str, mpq], variables: Collection[str], linear: bool
     ) -> None:
+        limits.require(len(text), limits.EXPRESSION_LENGTH, "characters in an expression")
         self.text, self.constants, self.variables, self.linear = text, constants, variables, linear
         self.tokens: list[str] = [*_TOKEN.findall(plain(text).translate(_BRACKETS)), "", ""]
         self.position = self.depth = 0
         self.used: set[str] = set()
 
-    def whole(self) -> Term:
-        term = self.value()
+    def whole(self, term: Term) -> Term:
         if self.next == ",":
             raise self.error("write decimals with a point, and thousands with no separator")
         self.expect("")
@@ -128,7 +137,7 @@ class _Parser:
         while symbol := self.take(*_COMPARISONS):
             links.append((left, _COMPARISONS[symbol], left := self.sum()))
         if not links:
-            raise self.error("'if' needs a comparison, such as S > K or t == 2")
+            raise self.error("a condition needs a comparison, such as S > K or t == 2")
         return lambda values: all(holds(a(values), b(values)) for a, holds, b in links)
 
     def sum(self) -> Term:

@@ -1,11 +1,22 @@
 """What can be said of a claim."""
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any, TypeVar
+
+from exactprice.errors import InputError, located
+from exactprice.marking.written import is_blank
+
+T = TypeVar("T")
 
 
 class Status(StrEnum):
     CORRECT = "correct"
+    ROUNDED = "rounded"
+    """Off only by rounding that is carried from the person's own earlier numbers."""
     WRONG = "wrong"
     CARRIED_FORWARD = "carried forward"
     """Wrong, but it follows correctly from the person's own earlier steps."""
@@ -13,6 +24,11 @@ class Status(StrEnum):
     """A process that breaks its definition."""
     NOT_OPTIMAL = "valid but not optimal"
     UNDECIDED = "undecided"
+    UNREADABLE = "unreadable"
+    BLANK = "blank"
+
+
+_FALSE = Status.WRONG, Status.CARRIED_FORWARD, Status.INVALID, Status.NOT_OPTIMAL
 
 
 @dataclass(frozen=True)
@@ -24,12 +40,64 @@ class Verdict:
     """The usual mistakes that give this very answer."""
     is_first_error: bool = False
     """Whether this is the first wrong step of its backward induction."""
+    sheet: str | None = None
+    cell: str | None = None
+    question: Question | None = field(default=None, compare=False, repr=False)
+    hint: str = field(default="", compare=False, repr=False)
+    """What can be said in place of `detail` without giving the right answer away."""
+    error: InputError | None = field(default=None, compare=False, repr=False)
+    """Why the answer is unreadable."""
 
     @property
     def is_false(self) -> bool:
-        return self.status not in (Status.CORRECT, Status.UNDECIDED)
+        return self.status in _FALSE
 
-    def __str__(self) -> str:
+    def passes(self, strict: bool = False) -> bool:
+        return self.status is Status.CORRECT or (self.status is Status.ROUNDED and not strict)
+
+    def as_data(self) -> dict[str, Any]:
+        """As JSON has it."""
+        keys = ["subject", "status", "detail", "mistakes", "is_first_error"]
+        return {key: getattr(self, key) for key in keys + ["sheet", "cell"] * bool(self.cell)}
+
+    def written(self, reveal: bool = True) -> str:
+        """As a sentence or two. Without `reveal`, the right answer is held back."""
+        place = f" ({self.sheet + '!' if self.sheet else ''}{self.cell})" if self.cell else ""
         first = " (the first wrong step)" if self.is_first_error else ""
         causes = f" It is what comes of: {'; or '.join(self.mistakes)}." if self.mistakes else ""
-        return f"{self.subject}: {self.status}{first}. {self.detail}{causes}".strip()
+        said = f"{self.detail if reveal else self.hint}{causes}".strip()
+        return f"{self.subject}{place}: {self.status}{first}. {said}".strip()
+
+    def __str__(self) -> str:
+        return self.written()
+
+
+@dataclass(frozen=True)
+class Question:
+    """One thing that can be answered."""
+
+    quantity: str
+    """Its key in the claims, such as `ask`, `value` or `z`."""
+    node: str = ""
+    """The node or the path, if it has one."""
+    party: str = ""
+    """`seller` or `buyer`, in the paper's working."""
+
+    def __str__(self) -> str:
+        return f"{self.party} {self.quantity}{self.node and ' at ' + self.node}".strip()
+
+    def verdict(self, status: Status, detail: str = "", **more: Any) -> Verdict:
+        return Verdict(str(self), status, detail, question=self, **more)
+
+    def unreadable(self, error: InputError) -> Verdict:
+        return self.verdict(Status.UNREADABLE, str(error), hint=str(error), error=error)
+
+    def read(self, given: Any, reader: Callable[[Any], T], place: str) -> T | Verdict:
+        """What `reader` makes of the answer at `place`, or else that it is blank or unreadable."""
+        if is_blank(given):
+            return self.verdict(Status.BLANK)
+        try:
+            with located(place):
+                return reader(given)
+        except InputError as error:
+            return self.unreadable(error)

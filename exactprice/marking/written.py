@@ -1,47 +1,105 @@
-"""Numbers as they were written. A fraction means itself; a decimal, whatever rounds to it."""
+"""Numbers as they were written. A fraction means itself; a decimal, whatever rounds to it.
+
+>>> claim = Written.read("12.30", {})
+>>> print(claim.places, *claim.interval, claim.admits(mpq(37, 3)), claim.shown(mpq(37, 3)))
+2 2459/200 2461/200 False 12.33
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from numbers import Rational, Real
+from typing import Any
 
 from gmpy2 import mpq
 
 from exactprice.casefile.section import read_number
-from exactprice.rational import DECIMAL_NUMBER, ZERO, plain
+from exactprice.rational import DECIMAL_NUMBER, ONE, ZERO, plain, rounded, with_decimal
+from exactprice.reals import bounds
+from exactprice.reals.intervals import Interval
+
+_ONE_NUMBER = re.compile(rf"[-+( ]*({DECIMAL_NUMBER}) ?(%?)[) ]*")
 
 
-class Written(NamedTuple):
+@dataclass(frozen=True)
+class Written:
+    text: str
     value: mpq
     places: int | None = None
     """Those written, trailing zeros included; None if the number is not a decimal."""
+    tolerance: mpq = ZERO
+    """The error that is forgiven whatever the places: this part of the number, or of 1 if more."""
 
     @staticmethod
-    def read(given: Any, parameters: Mapping[str, mpq]) -> Written:
-        if not isinstance(given, str | float | Decimal):
-            return Written(read_number(given, parameters))
-        text = plain(str(given)).lstrip("~≈ ")
-        value = read_number(text, parameters)
-        match = re.fullmatch(rf"[-+]? ?({DECIMAL_NUMBER}) ?(%?)", text)
-        if not match or match[1].isdigit() or (value == 0 and "e" in text.lower()):
-            return Written(value)
-        digits, _, exponent = match[1].lower().partition("e")
-        return Written(
-            value, len(digits.partition(".")[2]) - int(exponent or 0) + 2 * len(match[2])
-        )
+    def read(given: Any, parameters: Mapping[str, mpq], tolerance: mpq = ZERO) -> Written:
+        is_float = isinstance(given, Real) and not isinstance(given, Rational)
+        if not is_float and not isinstance(given, str | Decimal):
+            return Written(str(given), read_number(given, parameters), None, tolerance)
+        typed = getattr(given, "text", str(given)).strip()
+        text = plain(typed).lstrip("~≈ ")
+        value, match = read_number(text, parameters), _ONE_NUMBER.fullmatch(text)
+        places = places_of(match[1]) if match else None
+        if match and places is not None:
+            places += 2 * len(match[2])
+        return Written(typed, value, places, tolerance)
 
     @property
     def slack(self) -> mpq:
         """How far the true value may be. A value half way may be rounded in either direction."""
-        return ZERO if self.places is None else mpq(10) ** -self.places / 2
+        rounding = ZERO if self.places is None else mpq(10) ** -self.places / 2
+        if not self.tolerance:
+            return rounding
+        return max(rounding, self.tolerance * max(ONE, bounds(abs(self.value), 64).upper))
+
+    @property
+    def interval(self) -> Interval:
+        """Every number that this one may stand for."""
+        return Interval(self.value - self.slack, self.value + self.slack)
 
     def admits(self, truth: mpq) -> bool:
-        return abs(truth - self.value) <= self.slack
+        lower, upper = self.interval
+        return lower <= truth <= upper
 
     def truncates(self, truth: mpq) -> bool:
-        return truth * self.value >= 0 and 0 <= abs(truth) - abs(self.value) < 2 * self.slack
+        unit = ZERO if self.places is None else mpq(10) ** -self.places
+        return truth * self.value >= 0 and 0 <= abs(truth) - abs(self.value) < unit
+
+    def shown(self, number: mpq) -> str:
+        """Another number, in the style of this one."""
+        return with_decimal(number) if self.places is None else to_places(number, self.places)
+
+    def __str__(self) -> str:
+        return self.text if len(self.text) <= 60 else self.text[:57] + "..."
+
+
+def places_of(numeral: str) -> int | None:
+    """The decimal places of `1.20e2` or the like. None for an integer, which means itself."""
+    if numeral.isdigit() or not re.fullmatch(DECIMAL_NUMBER, numeral):
+        return None
+    digits, _, exponent = numeral.lower().partition("e")
+    places = len(digits.partition(".")[2]) - int(exponent or 0)
+    # 0e5 is no rounding of 40,000, since zero has no significant figures.
+    return None if exponent and places <= 0 and not digits.strip("0.") else places
+
+
+def to_places(number: mpq, places: int) -> str:
+    """A correct rounding of any exact number. One too near half way to call gets another place."""
+    places = max(places, 0)
+    while True:
+        ends = {rounded(end, places) for end in bounds(number, 4 * places + 200)}
+        if len(ends) == 1:
+            return ends.pop()
+        places += 1
+
+
+def is_blank(given: Any) -> bool:
+    """Whether an answer is left empty, as it is on a fresh worksheet."""
+    if isinstance(given, Mapping | list | tuple):
+        return all(map(is_blank, given.values() if isinstance(given, Mapping) else given))
+    return given is None or (isinstance(given, str) and not given.strip())
 
 
 def without_blanks(given: Any) -> Any:
