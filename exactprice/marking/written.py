@@ -17,9 +17,10 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactprice.casefile.section import read_number
-from exactprice.rational import DECIMAL_NUMBER, ONE, ZERO, plain, rounded, with_decimal
+from exactprice.rational import DECIMAL_NUMBER, ONE, ZERO, plain, with_decimal
 from exactprice.reals import bounds
 from exactprice.reals.intervals import Interval
+from exactprice.reals.printing import to_places
 
 _ONE_NUMBER = re.compile(rf"[-+( ]*({DECIMAL_NUMBER}) ?(%?)[) ]*")
 
@@ -69,7 +70,9 @@ class Written:
 
     def shown(self, number: mpq) -> str:
         """Another number, in the style of this one."""
-        return with_decimal(number) if self.places is None else to_places(number, self.places)
+        if self.places is None:
+            return with_decimal(number)
+        return to_places(number, max(self.places, 0))
 
     def __str__(self) -> str:
         return self.text if len(self.text) <= 60 else self.text[:57] + "..."
@@ -83,16 +86,6 @@ def places_of(numeral: str) -> int | None:
     places = len(digits.partition(".")[2]) - int(exponent or 0)
     # 0e5 is no rounding of 40,000, since zero has no significant figures.
     return None if exponent and places <= 0 and not digits.strip("0.") else places
-
-
-def to_places(number: mpq, places: int) -> str:
-    """A correct rounding of any exact number. One too near half way to call gets another place."""
-    places = max(places, 0)
-    while True:
-        ends = {rounded(end, places) for end in bounds(number, 4 * places + 200)}
-        if len(ends) == 1:
-            return ends.pop()
-        places += 1
 
 
 def is_blank(given: Any) -> bool:

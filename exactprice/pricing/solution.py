@@ -1,4 +1,4 @@
-"""The whole working for a rational tree, computed as it is asked for."""
+"""The whole working for a tree, computed as it is asked for."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from exactprice import limits
 from exactprice.display import Displayed
 from exactprice.errors import InputError
 from exactprice.functions import Concave, PiecewiseLinear
+from exactprice.functions.piecewise import scalar
 from exactprice.market import Portfolio, Process, Tree, Weighted, equivalent_martingale
 from exactprice.market.paths import PathLike
 from exactprice.market.stand_in import StandIn
@@ -26,7 +27,7 @@ from exactprice.pricing.induction import (
     induct,
     price_from,
 )
-from exactprice.rational import ZERO, Number, rational
+from exactprice.rational import ZERO, Number
 from exactprice.reals.real import longest_coefficient
 
 
@@ -102,9 +103,9 @@ class Solution(Displayed):
 
     def nearly_optimal_martingale(self, delta: Number) -> Process[Weighted]:
         """Proposition 6.3: an approximate martingale for χ, with P > 0, within δ of the ask."""
-        if rational(delta) <= 0:
+        if scalar(delta) <= 0:
             raise InputError("delta must be above 0")
-        pair = stopping.nearly_optimal_martingale(self.tree, self.mixed_stopping(), rational(delta))
+        pair = stopping.nearly_optimal_martingale(self.tree, self.mixed_stopping(), scalar(delta))
         if pair is None:
             raise InputError(
                 "chi falls on a node where exercise is barred, so every equivalent measure "
@@ -128,4 +129,4 @@ def _portfolio(given: Sequence[Number] | None, cash: mpq) -> Portfolio:
         return Portfolio(cash, ZERO)
     if isinstance(given, str) or not isinstance(given, Sized) or len(given) != 2:
         raise InputError("a portfolio is a pair (cash, shares)")
-    return Portfolio(*map(rational, given))
+    return Portfolio(*map(scalar, given))

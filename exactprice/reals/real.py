@@ -17,7 +17,7 @@ from gmpy2 import iroot, is_power, mpq, next_prime, remove
 from exactprice import limits
 from exactprice.errors import InputError, UndecidedError
 from exactprice.field import FieldElement, ForeignNumberError, sign
-from exactprice.rational import MAX_BITS, ONE, ZERO, bit_size, significant, too_large
+from exactprice.rational import MAX_BITS, ONE, ZERO, bit_size, too_large
 from exactprice.reals.intervals import Interval
 
 Monomial: TypeAlias = frozenset[tuple["Atom", mpq]]
@@ -49,13 +49,9 @@ class Real(FieldElement):
         return hash(self.form)
 
     def __repr__(self) -> str:
-        for bits in _precisions():
-            # A number half way between two roundings is decided by one more figure.
-            for figures in (7,) if bits < 1024 else (7, 8):
-                ends = {significant(end, figures) for end in _enclose(self.form, bits)}
-                if len(ends) == 1:
-                    return "~" + ends.pop()
-        return "~0.0000000"  # so many bits leave only a number that is all but 0
+        from exactprice.reals.printing import to_figures  # which is built on this module
+
+        return "~" + to_figures(self)
 
     def __add__(self, other: mpq | int, /) -> mpq:
         return _sum([*self.form, *_form(other)])

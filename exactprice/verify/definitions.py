@@ -19,9 +19,10 @@ from typing import Literal, TypeAlias, TypeVar
 from gmpy2 import mpq
 
 from exactprice.errors import InputError, quoted
+from exactprice.functions.piecewise import scalar
 from exactprice.market import Node, Path, Tree, label
 from exactprice.market.paths import all_paths, find_path
-from exactprice.rational import ZERO, Extended, Infinity, Number, rational, with_decimal
+from exactprice.rational import ZERO, Extended, Infinity, Number, with_decimal
 
 T = TypeVar("T")
 Given: TypeAlias = Mapping[Path, T] | Mapping[str, T]
@@ -232,9 +233,9 @@ def _adapted(tree: Tree, process: Given[T]) -> dict[Path, T]:
 
 def _numbers(tree: Tree, process: Given[Number]) -> dict[Path, mpq]:
     values = _adapted(tree, process).items()
-    return {path: mpq(int(x)) if isinstance(x, bool) else rational(x) for path, x in values}
+    return {path: mpq(int(x)) if isinstance(x, bool) else scalar(x) for path, x in values}
 
 
 def _portfolios(tree: Tree, strategy: Strategy) -> dict[Path, tuple[mpq, mpq]]:
     held = _adapted(tree, strategy).items()
-    return {path: (rational(cash), rational(shares)) for path, (cash, shares) in held}
+    return {path: (scalar(cash), scalar(shares)) for path, (cash, shares) in held}
