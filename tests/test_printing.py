@@ -64,6 +64,6 @@ def test_digits_agree_with_the_decimal_module():
 
 def test_a_middle_factor_of_one_in_disguise():
     parameters = {"u": "1 + 0.2*sqrt(1/12)", "d": "1/u"}
-    model = dict(kind="trinomial", spot=100, steps=1, up="u", middle="u*d", down="d")
+    model = {"kind": "trinomial", "spot": 100, "steps": 1, "up": "u", "middle": "u*d", "down": "d"}
     case = ep.Case(parameters=parameters, model=model, option={"payoff": "put", "strike": 100})
     assert "1.000000" in repr(case) and "0.0000000" not in repr(case)
