@@ -11,6 +11,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactprice import reals
+from exactprice.casefile.lookups import hash_of, record_match, with_sound_lookups
 from exactprice.casefile.section import read_number
 from exactprice.errors import InputError, quoted, suggestion
 from exactprice.field import FieldElement
@@ -22,6 +23,8 @@ _VARIABLES = (*NODE_VARIABLES, *PATH_VARIABLES, "path")
 
 def python_payoff(function: Callable[..., Any], parameters: Mapping[str, mpq]) -> Amount:
     """The names of the function's arguments say what it needs, as in `lambda S, t: ...`."""
+    if hasattr(function, "cache_info"):  # functools' cache would hide the lookups within
+        function = getattr(function, "__wrapped__", function)
     known, names = [*_VARIABLES, *parameters], []
     for name, argument in signature(function).parameters.items():
         if name in known:
@@ -32,7 +35,7 @@ def python_payoff(function: Callable[..., Any], parameters: Mapping[str, mpq]) -
     def evaluate(values: Mapping[str, Any]) -> mpq:
         given = {**parameters, **values}
         exact = {n: tuple(map(Exact, given[n])) if n == "path" else Exact(given[n]) for n in names}
-        return _value(function(**exact))
+        return with_sound_lookups(lambda: _value(function(**exact)))
 
     return Amount(frozenset(names).intersection(_VARIABLES), evaluate, is_expression=False)
 
@@ -80,7 +83,12 @@ class Exact:
     __mod__, __rmod__ = _both_ways(lambda a, b: a - b * _floor(a / b))
     __lt__, __le__ = _comparison(operator.lt), _comparison(operator.le)
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
-    __eq__ = _comparison(operator.eq)
+
+    def __eq__(self, other: object) -> bool:
+        is_equal = self.value == _value(other)
+        if is_equal and not isinstance(other, Exact):
+            record_match(other)
+        return is_equal
 
     def __neg__(self) -> Exact:
         return Exact(-self.value)
@@ -92,7 +100,7 @@ class Exact:
         return bool(self.value)
 
     def __hash__(self) -> int:
-        return hash(self.value)
+        return hash_of(self.value)
 
     def __repr__(self) -> str:
         return str(self.value)
