@@ -1,6 +1,8 @@
 """Output files: their formats, and writing them whole or not at all."""
 
+import errno
 import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,6 +18,8 @@ _ENDINGS = {
     ".csv": "csv",
     ".json": "json",
 }
+_DESCRIPTOR_FOLDERS = ("/dev/fd", "/proc/self/fd", "/proc/thread-self/fd")
+_MOST_LINKS = 40
 
 
 def format_of(path: Path, formats: Sequence[str]) -> str:
@@ -33,6 +37,9 @@ def write_file(path: Path, content: str | bytes, make_folder: bool = False) -> N
     try:
         if make_folder:
             path.parent.mkdir(exist_ok=True)
+        if (descriptor := _descriptor(path)) is not None:
+            _write_to_stream(descriptor, data)
+            return
         if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
             path.write_bytes(data)
             return
@@ -45,5 +52,27 @@ def write_file(path: Path, content: str | bytes, make_folder: bool = False) -> N
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
+def _descriptor(path: Path) -> int | None:
+    """The open stream that a path such as /dev/stdout or /dev/fd/3 names, through any links."""
+    folders = {os.path.realpath(folder) for folder in _DESCRIPTOR_FOLDERS}
+    for _ in range(_MOST_LINKS):
+        if path.name.isdecimal() and os.path.realpath(path.parent) in folders and path.exists():
+            return int(path.name)
+        if not path.is_symlink():
+            return None
+        path = path.parent / path.readlink()
+    raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
+
+
+def _write_to_stream(descriptor: int, data: bytes) -> None:
+    """Go on from where the stream is. To open its file afresh would erase what that holds."""
+    for earlier in filter(None, [sys.stdout, sys.stderr]):
+        earlier.flush()
+    with open(descriptor, "wb", closefd=False) as stream:
+        stream.write(data)

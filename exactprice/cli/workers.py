@@ -1,13 +1,17 @@
 """A pool of processes that stops at once on Ctrl-C."""
 
 import multiprocessing
+import os
 import signal
+import sys
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from exactprice.errors import InputError
+
+_MOST_ON_WINDOWS = 61  # as many processes as it can wait for at once
 
 
 def add_jobs(parser: ArgumentParser) -> None:
@@ -21,6 +25,9 @@ def workers(jobs: int | None) -> Iterator[Executor | None]:
     if jobs == 1:
         yield None
         return
+    if jobs is not None:  # elsewhere, more than that helps only if there are the cores
+        cores = 0 if sys.platform == "win32" else os.cpu_count() or 0
+        jobs = min(jobs, max(_MOST_ON_WINDOWS, cores))
     # Only the parent hears Ctrl-C. It then ends the workers, which would otherwise run on.
     pool = ProcessPoolExecutor(
         jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
