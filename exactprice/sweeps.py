@@ -1,34 +1,53 @@
 """Prices over a grid of settings."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import FIRST_EXCEPTION, Executor, wait
+import pickle
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import FIRST_EXCEPTION, BrokenExecutor, Executor, ProcessPoolExecutor, wait
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, Literal, TypeAlias, TypeVar
 
 from exactprice import limits
 from exactprice.casefile import Case, CaseLike, load
-from exactprice.errors import InputError, located, quoted
-from exactprice.pricing.induction import SIDES, Side
+from exactprice.errors import ExactPriceError, InputError, UndecidedError, located, quoted
+from exactprice.market import ArbitrageError
+from exactprice.pricing.induction import SIDES, Side, read_side
 from exactprice.pricing.prices import DEFAULT_DIGITS, Method, Price, Request, price_market
 from exactprice.progress import tracked
 
 _REDRAW_SECONDS = 0.5
+_Job: TypeAlias = tuple[Case, Side]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class SweepRow:
     settings: Mapping[str, Any]
     prices: Mapping[Side, Price]
+    error: ExactPriceError | None = None
+    """Why a price is missing, in a sweep that keeps going. To ask for that price raises it."""
+    notes: tuple[str, ...] = ()
 
     @property
     def ask(self) -> Price:
-        return self.prices["ask"]
+        return self._price("ask")
 
     @property
     def bid(self) -> Price:
-        return self.prices["bid"]
+        return self._price("bid")
+
+    @property
+    def status(self) -> Literal["priced", "arbitrage", "invalid", "undecided"]:
+        if isinstance(self.error, InputError):
+            return "arbitrage" if isinstance(self.error, ArbitrageError) else "invalid"
+        return "undecided" if self.error else "priced"
+
+    def _price(self, side: Side) -> Price:
+        if self.error and side not in self.prices:
+            raise self.error
+        return self.prices[side]
 
 
 def sweep(
@@ -40,60 +59,123 @@ def sweep(
     method: Method = "auto",
     executor: Executor | None = None,
     progress: bool = False,
+    keep_going: bool = False,
 ) -> list[SweepRow]:
     """The prices for every combination of the values in `over`, the last key changing fastest.
 
-    The work goes to `executor` if there is one, and is otherwise done in this process.
+    The work goes to `executor` if there is one, and is otherwise done in this process. With
+    `keep_going`, a combination that cannot be priced gets a row that says why.
 
     >>> rows = sweep("payoff-formula", {"c": [0, 5, 10]})
     >>> print(*(row.ask for row in rows))
     18/5 6 10
+    >>> [row.status for row in sweep("clinical", {"nodes.u.bid": [8, 99]}, keep_going=True)]
+    ['priced', 'invalid']
     """
-    case, request = load(case), Request(digits, method)
+    case, request, grid = load(case), Request(digits, method), _grid(over)
     request.validate()
+    for side in sides:
+        read_side(side)
+    cases = []
+    with tracked(len(grid), "reading", " cases", progress) as advance:
+        for settings in grid:  # a bad combination stops the sweep before any long work starts
+            cases.append(_attempt(keep_going, _changed, case, settings))
+            advance(1)
+    jobs = [(each, side) for each in cases if isinstance(each, Case) for side in sides]
+    results = iter(
+        _run_all(partial(_attempt, keep_going, _price), jobs, request, executor, progress)
+    )
+    rows = []
+    for settings, each in zip(grid, cases, strict=True):
+        if isinstance(each, Case):
+            found = {side: next(results) for side in sides}
+            prices = {side: x for side, x in found.items() if isinstance(x, Price)}
+            error = next((x for x in found.values() if not isinstance(x, Price)), None)
+            rows.append(SweepRow(settings, prices, error, tuple(each.notes)))
+        else:
+            rows.append(SweepRow(settings, {}, each))
+    return rows
+
+
+def price_all(
+    jobs: Sequence[_Job], request: Request, executor: Executor | None, progress: bool
+) -> list[Price]:
+    """The price for each job, in order."""
+    return _run_all(_price, jobs, request, executor, progress)
+
+
+def _described(settings: Mapping[str, Any]) -> str:
+    return "with " + ", ".join(f"{key}={quoted(value)[1:-1]}" for key, value in settings.items())
+
+
+def _grid(over: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
     for key, given in over.items():
         if isinstance(given, str) or not isinstance(given, Iterable):
             raise InputError(f"the values of {quoted(key)} must be a list")
     values = [list(each) for each in over.values()]
     limits.require(math.prod(map(len, values)), limits.SWEEP_CASES, "combinations")
-    grid = [dict(zip(over, chosen, strict=True)) for chosen in product(*values)]
-    jobs = []
-    for settings in grid:  # a bad combination stops the sweep before any long work starts
-        with located("with " + ", ".join(f"{key}={value}" for key, value in settings.items())):
-            changed = case.changed(settings)
-            _ = changed.market
-        jobs += [(changed, side) for side in sides]
-    prices = iter(price_all(jobs, request, executor, progress))
-    return [SweepRow(settings, {side: next(prices) for side in sides}) for settings in grid]
+    return [dict(zip(over, chosen, strict=True)) for chosen in product(*values)]
 
 
-def price_all(
-    jobs: Sequence[tuple[Case, Side]], request: Request, executor: Executor | None, progress: bool
-) -> list[Price]:
-    """The price for each job, in order."""
-    sizes = [case.market.size for case, _ in jobs]
-    with tracked(sum(sizes), "pricing", " nodes", progress) as advance:
-        if executor is None:
-            prices = []
-            for job, size in zip(jobs, sizes, strict=True):
-                prices.append(_price(*job, request._replace(progress=progress)))
-                advance(size)
-            return prices
-        longest_first = sorted(range(len(jobs)), key=lambda index: -sizes[index])
-        futures = {executor.submit(_price, *jobs[i], request): i for i in longest_first}
-        waiting = set(futures)
-        try:
-            while waiting:
-                done, waiting = wait(waiting, _REDRAW_SECONDS, FIRST_EXCEPTION)
-                for future in done:
-                    future.result()
-                advance(sum(sizes[futures[future]] for future in done))
-        finally:
-            for future in waiting:
-                future.cancel()
-    return [future.result() for future in sorted(futures, key=futures.__getitem__)]
+def _changed(case: Case, settings: Mapping[str, Any]) -> Case:
+    with located(_described(settings)):
+        changed = case.changed(settings)
+        _ = changed.market
+    return changed
 
 
 def _price(case: Case, side: Side, request: Request) -> Price:
     with case.blamed():
         return price_market(case.market, side, request)
+
+
+def _attempt(keep_going: bool, work: Callable[..., T], *arguments: Any) -> T | ExactPriceError:
+    try:
+        return work(*arguments)
+    except ExactPriceError as error:
+        if keep_going:
+            return error.with_traceback(None)  # which would keep a whole tree alive
+        raise
+
+
+def _run_all(
+    work: Callable[[Case, Side, Request], T],
+    jobs: Sequence[_Job],
+    request: Request,
+    executor: Executor | None,
+    progress: bool,
+) -> list[T]:
+    """Each job's result, in order. Those that cannot go to the executor are done here."""
+    sizes = [case.market.size for case, _ in jobs]
+    results: dict[int, T] = {}
+    waiting = {}
+    with tracked(sum(sizes), "pricing", " nodes", progress) as advance:
+        try:
+            for index in sorted(range(len(jobs)), key=lambda index: -sizes[index]):
+                if executor and _can_send(jobs[index][0], executor):
+                    waiting[executor.submit(work, *jobs[index], request)] = index
+                    advance(0)
+            for index in sorted(set(range(len(jobs))) - set(waiting.values())):
+                results[index] = work(*jobs[index], request._replace(progress=progress))
+                advance(sizes[index])
+            while waiting:
+                done = wait(waiting, _REDRAW_SECONDS, FIRST_EXCEPTION).done
+                results |= {waiting[future]: future.result() for future in done}
+                advance(sum(sizes[waiting.pop(future)] for future in done))
+        except BrokenExecutor as error:
+            raise UndecidedError(
+                "a worker process stopped. It may have run out of memory, or been unable to import "
+                "a payoff function, as from a notebook. Try without workers"
+            ) from error
+        finally:
+            for future in waiting:
+                future.cancel()
+    return [results[index] for index in range(len(jobs))]
+
+
+def _can_send(case: Case, executor: Executor) -> bool:
+    """A lambda or a nested function, as a payoff, cannot be sent to another process."""
+    try:
+        return not isinstance(executor, ProcessPoolExecutor) or bool(pickle.dumps(case))
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False

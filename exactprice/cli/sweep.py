@@ -9,7 +9,7 @@ from exactprice.casefile.document import read_setting
 from exactprice.cli import common
 from exactprice.cli.workers import add_jobs, workers
 from exactprice.errors import InputError, quoted
-from exactprice.pricing.induction import SIDES
+from exactprice.pricing.induction import SIDES, Side
 from exactprice.pricing.prices import DEFAULT_DIGITS
 from exactprice.sweeps import SweepRow, sweep
 from exactprice.text import as_csv, as_table, one_line, wrapped
@@ -31,6 +31,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     common.add_pricing(parser, None, f"{_TABLE_DIGITS} in a table, else {DEFAULT_DIGITS}")
     common.add_format(parser, ["text", "csv", "json"])
     parser.add_argument("--csv", dest="format", action="store_const", const="csv", help="give CSV")
+    parser.add_argument(
+        "--keep-going", action="store_true", help="mark a cell that cannot be priced, and go on"
+    )
     add_jobs(parser)
 
 
@@ -50,27 +53,39 @@ def run(arguments: Namespace) -> int:
             method=arguments.method,
             executor=executor,
             progress=True,
+            keep_going=arguments.keep_going,
         )
-    for text in dict.fromkeys(
-        [*case.notes, *(n for row in rows for n in case.changed(row.settings).notes)]
-    ):
-        common.note(text)
     labelled = list(zip(product(*over.values()), rows, strict=True))
+    doubts = [text for row in rows for text in row.notes]
+    for text in dict.fromkeys([*case.notes, *doubts, *(str(r.error) for r in rows if r.error)]):
+        common.note(text)
     if style == "json":
         results = [
             {"settings": dict(zip(over, labels, strict=True))}
-            | {side: price.to_json() for side, price in row.prices.items()}
+            | _as_json(row, sides, arguments.keep_going)
             for labels, row in labelled
         ]
         text = common.as_json({"format": FORMAT, "title": case.title, "rows": results})
     elif style == "csv":
-        body = [[*labels, *(p.decimal for p in row.prices.values())] for labels, row in labelled]
+        body = [[*labels, *(_cell(row, side) for side in sides)] for labels, row in labelled]
         text = as_csv([[*over, *sides], *body])
     else:
         heading = f"{one_line(case.title)}: correct roundings; columns are {next(iter(over))}"
-        text = f"{wrapped(heading)}\n\n{_table(over, labelled)}"
+        text = f"{wrapped(heading)}\n\n{_table(over, labelled, sides)}"
     common.emit(text, arguments.output)
-    return common.DONE
+    return common.DONE if any(row.prices for row in rows) else common.UNUSABLE
+
+
+def _as_json(row: SweepRow, sides: Sequence[Side], with_status: bool) -> dict[str, object]:
+    prices = {
+        str(side): row.prices[side].to_json() if side in row.prices else None for side in sides
+    }
+    status = {"status": row.status} if with_status else {}
+    return {**prices, **status, **({"reason": str(row.error)} if row.error else {})}
+
+
+def _cell(row: SweepRow, side: Side) -> str:
+    return str(row.prices[side].decimal) if side in row.prices else row.status
 
 
 def _read_over(texts: Sequence[str]) -> dict[str, list[str]]:
@@ -86,11 +101,11 @@ def _read_over(texts: Sequence[str]) -> dict[str, list[str]]:
     return over
 
 
-def _table(over: Mapping[str, Sequence[str]], labelled: _Labelled) -> str:
+def _table(over: Mapping[str, Sequence[str]], labelled: _Labelled, sides: Sequence[Side]) -> str:
     across, *down = over
     lines: dict[tuple[str, ...], list[str]] = {}
     for labels, row in labelled:
-        for side, price in row.prices.items():
-            lines.setdefault((*labels[1:], side), []).append(str(price.decimal))
+        for side in sides:
+            lines.setdefault((*labels[1:], side), []).append(_cell(row, side))
     rows = [[*labels, *prices] for labels, prices in lines.items()]
     return as_table([*down, "", *over[across]], rows, keys=len(down) + 1)
