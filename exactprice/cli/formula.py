@@ -25,8 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         required=True,
         metavar="NAME=A..B",
-        help="a parameter and its range, as in k=0..1/10; or names alone, as in u,d,r, for the "
-        "formula around their own values",
+        help="a parameter or key and its range, as in k=0..1/10 or nodes.u.cash=0..12; or names "
+        "alone, as in u,d,r, for the formula around their own values",
     )
     common.add_format(parser, _FORMATS)
     parser.add_argument("--plot", type=Path, metavar="FILE", help="also draw it: png, svg or pdf")
@@ -56,10 +56,12 @@ def run(arguments: Namespace) -> int:
 
 def _solve(case: Case, varied: list[str]) -> Formula | LocalFormula:
     if not any("=" in text for text in varied):
-        return local_formula(case, [name.strip() for text in varied for name in text.split(",")])
+        names = [name.strip() for text in varied for name in text.split(",")]
+        return local_formula(case, names, progress=True)
     name, _, ends = varied[0].partition("=")
     if len(varied) > 1:
         raise InputError("only one parameter can have a range. For several, give names alone")
     if ends.count("..") != 1 or "..." in ends:
         raise InputError(f"cannot read {quoted(varied[0])}. Write it like --vary k=0..1/10")
-    return formula(case, name.strip(), *ends.split(".."))
+    start, end = ends.split("..")
+    return formula(case, name.strip(), start, end, progress=True)

@@ -5,6 +5,7 @@ and remembered, and the result holds wherever all the remembered signs stay the 
 """
 
 from exactprice.formulas.local import LocalFormula, local_formula
-from exactprice.formulas.piecewise import Formula, Piece, formula
+from exactprice.formulas.pieces import Formula, Piece
+from exactprice.formulas.piecewise import formula
 
 __all__ = ["Formula", "LocalFormula", "Piece", "formula", "local_formula"]

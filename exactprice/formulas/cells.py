@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from exactprice.casefile import Case
 from exactprice.formulas.roots import Coefficients, Root, roots_near, sample_between
-from exactprice.formulas.traced import Judge, Polynomial, Traced, identical
+from exactprice.formulas.traced import Advance, Judge, Polynomial, Traced, identical
 
 T = TypeVar("T")
 
@@ -39,8 +39,8 @@ class Cell(Generic[T]):
 class LineJudge(Judge):
     """Decides signs at one value of a single parameter, and remembers what it was asked."""
 
-    def __init__(self, case: Case, name: str) -> None:
-        super().__init__(case, [name])
+    def __init__(self, case: Case, name: str, advance: Advance) -> None:
+        super().__init__(case, [name], advance)
         self.move_to(Root.at(mpq(0)))
 
     def move_to(self, point: Root) -> None:
@@ -50,6 +50,7 @@ class LineJudge(Judge):
     def sign(self, polynomial: Polynomial) -> int:
         coefficients = tuple(map(int, polynomial.to_dense()))
         if coefficients not in self.asked:
+            self.advance(0)
             self.asked[coefficients] = self.point.sign_of(coefficients)
         return self.asked[coefficients]
 

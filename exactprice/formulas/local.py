@@ -21,7 +21,9 @@ from exactprice.casefile.section import read_number
 from exactprice.display import Displayed
 from exactprice.errors import InputError, LimitError
 from exactprice.field import FieldElement, ForeignNumberError, sign
-from exactprice.formulas.traced import Judge, Polynomial, expression
+from exactprice.formulas.keys import value_at
+from exactprice.formulas.traced import Advance, Judge, Polynomial, expression, watched
+from exactprice.formulas.writing import as_repr, as_text
 from exactprice.pricing.induction import ALGORITHMS, SIDES, every_node, price_from
 
 _MOST_TIES = 4
@@ -41,6 +43,9 @@ class LocalFormula(Displayed):
     bid: Any
     conditions: tuple[Any, ...]
 
+    def __repr__(self) -> str:
+        return as_repr(self)
+
 
 class _Run(NamedTuple):
     prices: list[mpq]
@@ -51,9 +56,9 @@ class _Run(NamedTuple):
 class _PointJudge(Judge):
     """Decides each irreducible factor at the case's values, unless told what to assume."""
 
-    def __init__(self, case: Case, names: Sequence[str]) -> None:
-        super().__init__(case, names)
-        self.values = [case.parameters[name] for name in names]
+    def __init__(self, case: Case, names: Sequence[str], advance: Advance = lambda _: None) -> None:
+        super().__init__(case, names, advance)
+        self.values = [value_at(case, key) for key in self.keys]
         if any(isinstance(value, FieldElement) for value in self.values):
             raise ForeignNumberError("the parameters that are left free need rational values")
         self.factored: dict[Polynomial, tuple[int, list[tuple[Polynomial, int]]]] = {}
@@ -88,13 +93,11 @@ class _PointJudge(Judge):
         return _Run(prices, self.signs)
 
 
-def local_formula(case: CaseLike, names: Sequence[str]) -> LocalFormula:
-    """Both prices as formulas in the parameters `names`, around the values that they have."""
+def local_formula(case: CaseLike, names: Sequence[str], *, progress: bool = False) -> LocalFormula:
+    """Both prices as formulas in `names`, parameters or dotted keys, around their own values."""
     case = load(case)
-    with case.blamed():
-        if not names or len(set(names)) < len(names):
-            raise InputError("name one or more parameters, each once")
-        judge = _PointJudge(case, list(names))
+    with case.blamed(), watched(progress) as advance:
+        judge = _PointJudge(case, list(names), advance)
         prices, allowed = _widest(judge, judge.run({}))
         ask, bid = map(expression, prices)
         return LocalFormula(judge.ring.symbols, ask, bid, _conditions(allowed))
@@ -177,4 +180,5 @@ def _conditions(allowed: Mapping[Polynomial, tuple[int, ...]]) -> tuple[Any, ...
         return _RELATIONS[signs](left, left - factor.as_expr(), evaluate=False)
 
     needed = [(f, signs) for f, signs in allowed.items() if len(signs) < 3 and not is_evident(f)]
-    return tuple(sorted((relation(*pair) for pair in needed), key=lambda r: (len(str(r)), str(r))))
+    relations = sorted((relation(*pair) for pair in needed), key=as_text)
+    return tuple(sorted(relations, key=lambda each: len(as_text(each))))

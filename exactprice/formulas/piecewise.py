@@ -11,84 +11,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
-import sympy
 from gmpy2 import mpq
 
 from exactprice.casefile import CaseLike, load
 from exactprice.casefile.section import read_number
-from exactprice.display import Displayed
 from exactprice.errors import InputError, LimitError
 from exactprice.field import FieldElement, ForeignNumberError
 from exactprice.formulas.cells import Cell, LineJudge
+from exactprice.formulas.pieces import Formula, Piece
 from exactprice.formulas.roots import Root
-from exactprice.formulas.traced import expression
+from exactprice.formulas.traced import expression, watched
+from exactprice.formulas.writing import as_text
 from exactprice.functions import PiecewiseLinear
-from exactprice.functions.symbols import symbolic
 from exactprice.market import ArbitrageError, Node, Tree
-from exactprice.pricing.induction import ALGORITHMS, SIDES, Side, price_from, read_side
-from exactprice.rational import Number, rational
-
-
-@dataclass(frozen=True)
-class Piece:
-    """Part of the range. The ends and the formula are sympy expressions."""
-
-    start: Any
-    end: Any
-    includes_start: bool
-    includes_end: bool
-    rounded_ends: tuple[str, str]
-    formula: Any
-    """None unless the status is `priced`."""
-    status: Literal["priced", "arbitrage", "invalid"] = "priced"
-    reason: str = ""
-    """Why there is no price, as found at one value within the piece."""
-
-    def condition(self, symbol: Any) -> Any:
-        after = symbol >= self.start if self.includes_start else symbol > self.start
-        return after & (symbol <= self.end if self.includes_end else symbol < self.end)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "from": str(self.start),
-            "to": str(self.end),
-            "formula": None if self.formula is None else str(self.formula),
-            "includes_from": self.includes_start,
-            "includes_to": self.includes_end,
-            "status": self.status,
-        } | ({"reason": self.reason} if self.reason else {})
-
-
-@dataclass(frozen=True)
-class Formula(Displayed):
-    """Pieces that cover the range from left to right. Two share an end if both hold there."""
-
-    symbol: Any
-    ask: tuple[Piece, ...]
-    bid: tuple[Piece, ...]
-
-    def _pieces(self, side: Side) -> tuple[Piece, ...]:
-        return self.ask if read_side(side) == "ask" else self.bid
-
-    def to_sympy(self, side: Side) -> Any:
-        """A sympy `Piecewise`, undefined where the case has no price."""
-        priced = [piece for piece in self._pieces(side) if piece.formula is not None]
-        cases = [(piece.formula, piece.condition(self.symbol)) for piece in priced]
-        return sympy.Piecewise(*cases, (sympy.nan, True))
-
-    def at(self, side: Side, value: Number) -> mpq | None:
-        """The price at one value of the parameter, or None where there is none."""
-        x = symbolic(rational(value))
-        for piece in self._pieces(side):
-            if piece.formula is not None and piece.condition(x):
-                price = piece.formula.subs(self.symbol, x)
-                return mpq(int(price.p), int(price.q))
-        return None
+from exactprice.pricing.induction import ALGORITHMS, SIDES, Side, price_from
+from exactprice.rational import Number
 
 
 class _Refusal(NamedTuple):
@@ -96,14 +38,16 @@ class _Refusal(NamedTuple):
     reason: str
 
 
-def formula(case: CaseLike, name: str, start: Number, end: Number) -> Formula:
-    """Both prices for every value of the parameter `name` from `start` to `end`."""
+def formula(
+    case: CaseLike, name: str, start: Number, end: Number, *, progress: bool = False
+) -> Formula:
+    """Both prices for every value of `name`, a parameter or a dotted key, from `start` to `end`."""
     case = load(case)
-    with case.blamed():
+    with case.blamed(), watched(progress) as advance:
         low, high = (read_number(bound, {}) for bound in (start, end))
         if isinstance(low, FieldElement) or isinstance(high, FieldElement) or low >= high:
             raise InputError("the range must run from a rational number to a larger one")
-        judge = LineJudge(case, name)
+        judge = LineJudge(case, name, advance)
         whole = Cell(Root.at(low), Root.at(high), True, True, None)
         markets = judge.joined(judge.cut(whole, lambda _: _market(judge)), _market_numbers)
         ask, bid = (_pieces(judge, markets, side) for side in SIDES)
@@ -116,9 +60,11 @@ def _market(judge: LineJudge) -> Tree | _Refusal:
     except (ForeignNumberError, LimitError):
         raise
     except InputError as error:
+        if not judge.asked and judge.names[0] not in judge.case.parameters:
+            raise  # it is so whatever the value, as with a misspelt key
         status: Literal["arbitrage", "invalid"]
         status = "arbitrage" if isinstance(error, ArbitrageError) else "invalid"
-        where = f"{judge.names[0]} = {judge.point.to_sympy()}"
+        where = f"{judge.names[0]} = {as_text(judge.point.to_sympy())}"
         cause = str(error).split("\nnote:")[0]
         return _Refusal(status, f"at {where}, {cause}")
 
@@ -181,9 +127,10 @@ def _piece(cell: Cell[Any], symbol: Any) -> Piece:
         cell.has_end,
         (cell.start.decimal(), cell.end.decimal()),
     )
+    roots = cell.start, cell.end
     if isinstance(cell.value, _Refusal):
-        return Piece(*ends, None, *cell.value)
+        return Piece(*ends, None, *cell.value, roots)
     price = expression(cell.value)
-    return Piece(
-        *ends, price.subs(symbol, ends[0]) if cell.is_point and ends[0].is_Rational else price
-    )
+    if cell.is_point and ends[0].is_Rational:
+        price = price.subs(symbol, ends[0])
+    return Piece(*ends, price, roots=roots)

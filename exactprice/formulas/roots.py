@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache, total_ordering
 from typing import Any, TypeAlias
 
@@ -93,6 +94,17 @@ def sample_between(left: Root, right: Root) -> mpq:
         left.narrow()
         right.narrow()
     return simplest_between(left.upper, right.lower)
+
+
+def spaced_between(left: Root, right: Root, positions: Sequence[mpq]) -> list[mpq]:
+    """Rationals very nearly these fractions of the way from `left` to `right`, for drawing."""
+    for root in left, right:
+        while root.upper - root.lower > max(abs(root.lower), abs(root.upper)) / 2**60 or (
+            left != right and left.upper >= right.lower
+        ):
+            left.narrow()
+            right.narrow()
+    return [left.upper + (right.lower - left.upper) * position for position in positions]
 
 
 def roots_near(polynomial: Coefficients, left: Root, right: Root) -> tuple[Root, ...]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, TypeAlias
 
 import sympy
@@ -11,13 +12,17 @@ from gmpy2 import mpq
 
 from exactprice import limits
 from exactprice.casefile import Case, load
-from exactprice.errors import InputError, LimitError, quoted, suggestion
+from exactprice.errors import InputError, LimitError
 from exactprice.field import FieldElement, ForeignNumberError
+from exactprice.formulas.keys import full_key, symbol_names
+from exactprice.formulas.writing import as_text
 from exactprice.functions.symbols import symbolic
 from exactprice.market import Tree
+from exactprice.progress import tracked
 
 Polynomial: TypeAlias = Any
 """An element of one of sympy's sparse polynomial rings over the integers."""
+Advance: TypeAlias = Callable[[int], object]
 
 _NOT_RATIONAL = (
     "a formula needs a case built from its parameters and rational numbers by + - * / alone. "
@@ -25,16 +30,20 @@ _NOT_RATIONAL = (
 )
 
 
+def watched(wanted: bool) -> AbstractContextManager[Advance]:
+    """A progress bar. The work needed is not known ahead, so it shows the use of the budget."""
+    return tracked(limits.FORMULA_WORK, "algebra, out of the most allowed", " terms", wanted)
+
+
 class Judge(ABC):
     """Decides the sign of polynomials in the parameters, and counts the work done."""
 
-    def __init__(self, case: Case, names: Sequence[str]) -> None:
-        for name in names:
-            if name not in case.parameters:
-                hint = suggestion(name, case.parameters)
-                raise InputError(f"there is no {quoted(name)} under [parameters]. {hint}")
-        self.case, self.names = case, names
-        self.ring = sympy.ring([sympy.Symbol(name) for name in names], sympy.ZZ)[0]
+    def __init__(self, case: Case, names: Sequence[str], advance: Advance) -> None:
+        self.case, self.names, self.advance = case, names, advance
+        self.keys = [full_key(case, name) for name in names]
+        if not names or len(set(self.keys)) < len(names):
+            raise InputError("name one or more parameters, each once")
+        self.ring = sympy.ring(list(map(sympy.Symbol, symbol_names(self.keys))), sympy.ZZ)[0]
         self.work = 0
 
     @abstractmethod
@@ -50,7 +59,7 @@ class Judge(ABC):
 
     def tree(self) -> Tree:
         """The case's tree with the parameters left free. Building it asks for signs too."""
-        settings = {f"parameters.{name}": value for name, value in self.free.items()}
+        settings = dict(zip(self.keys, self.free.values(), strict=True))
         try:
             case = load(self.case.document, settings)
             mend = "Use fewer steps, or tabulate the prices with a sweep"
@@ -67,6 +76,7 @@ class Judge(ABC):
             raise LimitError(
                 "the formulas grow too large. Use fewer steps, fewer symbols or a narrower range"
             )
+        self.advance(work)
 
     def quotient(self, top: Polynomial, bottom: Polynomial) -> mpq:
         """top/bottom in lowest terms, and as a plain rational if that is what it is."""
@@ -96,7 +106,7 @@ class Traced(FieldElement):
         return hash((frozenset(self.top.items()), frozenset(self.bottom.items())))
 
     def __repr__(self) -> str:
-        return str(self.top.as_expr() / self.bottom.as_expr())
+        return as_text(self.top.as_expr() / self.bottom.as_expr())
 
     def __neg__(self) -> mpq:
         return Traced(-self.top, self.bottom, self.judge)

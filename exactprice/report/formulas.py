@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import sympy
 
 from exactprice.formulas import Formula, LocalFormula, Piece
+from exactprice.formulas.writing import as_latex, as_text
 from exactprice.pricing.induction import SIDES
 from exactprice.report.formats.latex import escaped
 from exactprice.text import one_line, wrapped
@@ -25,15 +26,15 @@ def formula_data(result: Formula | LocalFormula) -> dict[str, Any]:
     return {
         "format": "exactprice-local-formula/1",
         "parameters": list(map(str, result.symbols)),
-        **{side: str(getattr(result, side)) for side in SIDES},
-        "conditions": list(map(str, result.conditions)),
+        **{side: as_text(getattr(result, side)) for side in SIDES},
+        "conditions": list(map(as_text, result.conditions)),
     }
 
 
 def formula_text(result: Formula | LocalFormula) -> str:
     if isinstance(result, LocalFormula):
-        prices = [f"{side} = {getattr(result, side)}" for side in SIDES]
-        conditions = [f"  {c.lhs} {c.rel_op} {c.rhs}" for c in result.conditions]
+        prices = [f"{side} = {as_text(getattr(result, side))}" for side in SIDES]
+        conditions = [f"  {as_text(c.lhs)} {c.rel_op} {as_text(c.rhs)}" for c in result.conditions]
         lines = [*prices, "wherever" if conditions else "everywhere", *conditions]
     else:
         roots, lines = _irrational_ends(result), []
@@ -42,9 +43,10 @@ def formula_text(result: Formula | LocalFormula) -> str:
             for piece in getattr(result, side):
                 example = f" ({one_line(piece.reason)})"
                 refusal = piece.status + example * (piece.status == "invalid")
-                where = _interval(piece, result.symbol, roots, str, "<=")
-                lines.append(f"  {where}:  {refusal if piece.formula is None else piece.formula}")
-        lines += [f"{name} = {root}, about {decimal}" for root, (name, decimal) in roots.items()]
+                where = _interval(piece, result.symbol, roots, as_text, "<=")
+                value = refusal if piece.formula is None else as_text(piece.formula)
+                lines.append(f"  {where}:  {value}")
+        lines += [f"{name} = {as_text(x)}, about {decimal}" for x, (name, decimal) in roots.items()]
     return "\n".join(wrapped(line, "", " " * 6) for line in lines)
 
 
@@ -53,9 +55,7 @@ def formula_latex(result: Formula | LocalFormula) -> str:
     symbols = result.symbols if isinstance(result, LocalFormula) else [result.symbol]
     # sympy would read the underscores in a name as subscripts, and pass other letters through.
     awkward = [s for s in symbols if not (s.name.isascii() and s.name.isalnum())]
-    latex = partial(
-        sympy.latex, symbol_names={s: rf"\textit{{{escaped(s.name)}}}" for s in awkward}
-    )
+    latex = partial(as_latex, symbol_names={s: rf"\textit{{{escaped(s.name)}}}" for s in awkward})
     if isinstance(result, LocalFormula):
         prices = [rf"\[ \text{{{side}}} = {latex(getattr(result, side))} \]" for side in SIDES]
         conditions = ", ".join(f"${latex(condition)}$" for condition in result.conditions)

@@ -1,0 +1,49 @@
+"""Bid and ask against a parameter. Floats are used for positions only."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from gmpy2 import mpq
+
+from exactprice.errors import InputError
+from exactprice.formulas.roots import spaced_between
+from exactprice.functions.symbols import symbolic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from exactprice.formulas.pieces import Formula
+
+# Across a piece, keeping just inside its ends, where an open one may have a pole.
+_POSITIONS = [mpq(1, 10_000), *(mpq(i, 60) for i in range(1, 60)), mpq(9_999, 10_000)]
+_HATCHES = {"arbitrage": "//", "invalid": ".."}
+
+
+def draw(axes: Axes, result: Formula, **style: Any) -> None:
+    """Label each side, and each kind of refusal, once."""
+    ink = axes.xaxis.label.get_color()  # which shows on the background of any style
+    labelled: set[str] = set()
+    for side, dashes in ("ask", ".-"), ("bid", ".--"):
+        for piece in getattr(result, side):
+            name = side if piece.formula is not None else piece.status
+            label = None if name in labelled else name
+            labelled.add(name)
+            start, end = piece.roots
+            points = [symbolic(x) for x in spaced_between(start, end, _POSITIONS)]
+            xs = list(map(_position, points))
+            if piece.formula is None:
+                hatch = _HATCHES[piece.status]
+                axes.axvspan(xs[0], xs[-1], fill=False, hatch=hatch, color="0.6", label=label)
+            else:
+                ys = [_position(piece.formula.subs(result.symbol, x)) for x in points]
+                usual: dict[str, Any] = {"color": ink, "label": label, "markevery": [0, -1]}
+                axes.plot(xs, ys, dashes, **usual | style)
+    axes.set(xlabel=str(result.symbol), ylabel="price")
+
+
+def _position(number: Any) -> float:
+    try:
+        return int(number.p) / int(number.q)
+    except OverflowError:
+        raise InputError("the numbers are too large to draw") from None
