@@ -1,5 +1,6 @@
 """Writing certificates. docs/certificates.md specifies the format, and `checker.py` checks it."""
 
+import json
 from itertools import pairwise
 from typing import Any
 
@@ -7,16 +8,35 @@ from gmpy2 import mpq
 
 from exactprice.api import solve
 from exactprice.casefile import CaseLike, load
+from exactprice.errors import InputError
 from exactprice.functions import PiecewiseLinear
 from exactprice.market import Node, Tree
 from exactprice.pricing.induction import NodeFunctions
+from exactprice.pricing.prices import DEFAULT_DIGITS
+from exactprice.verify.bounds import certificate_text
+from exactprice.verify.listing import listed_function, listed_node
 
 FORMAT = "exactprice-certificate/1"
 
 
-def certify(case: CaseLike) -> dict[str, Any]:
-    """A certificate of both prices, ready for `json.dump`. An irrational case gets a stand-in."""
+def certify(
+    case: CaseLike, *, enclose: bool = False, digits: int | None = None, progress: bool = False
+) -> dict[str, Any]:
+    """A certificate of both prices, ready for `json.dump`.
+
+    It proves exact prices, so an irrational case gets a stand-in. With `enclose` it proves bounds
+    for the case as stated, at most 10^−digits apart (12 by default). `progress` then shows a bar
+    on a terminal.
+
+    >>> certify("hull-put", enclose=True, digits=6)["ask"]
+    {'lower': '4.4884585347', 'upper': '4.4884585348'}
+    """
     case = load(case)
+    if enclose:
+        with certificate_text(case, DEFAULT_DIGITS if digits is None else digits, progress) as text:
+            return dict(json.loads("".join(text)))
+    if digits is not None:
+        raise InputError("digits belong to a certificate of bounds, so they need enclose=True")
     solution = solve(case)
     with case.blamed():
         return {
@@ -34,29 +54,19 @@ def certify(case: CaseLike) -> dict[str, Any]:
 
 def certified_nodes(tree: Tree) -> list[dict[str, Any]]:
     """The market as a certificate holds it."""
-    return [
-        {
-            "name": node.name,
-            "bid": str(node.bid),
-            "ask": str(node.ask),
-            "payoff": node.payoff and [str(amount) for amount in node.payoff],
-            "next": list(node.successors),
-        }
-        for node in tree
-    ]
+    return [listed_node(node) for node in tree]
 
 
 def _evidence(node: Node, at: NodeFunctions[PiecewiseLinear]) -> dict[str, Any]:
     if not node.successors:
-        return {"z": _lines(at.z)}
+        return {"z": listed_function(at.z)}
     targets = [str(y) for y in _targets(at.w, at.v)]
-    return {"w": _lines(at.w), "v": _lines(at.v), "targets": targets, "z": _lines(at.z)}
-
-
-def _lines(function: PiecewiseLinear) -> str | list[list[str]]:
-    if function.infinity:
-        return str(function.infinity)
-    return [[str(slope), str(intercept)] for slope, intercept in function.lines]
+    return {
+        "w": listed_function(at.w),
+        "v": listed_function(at.v),
+        "targets": targets,
+        "z": listed_function(at.z),
+    }
 
 
 def _targets(w: PiecewiseLinear, v: PiecewiseLinear) -> list[mpq]:
