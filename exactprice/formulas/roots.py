@@ -19,6 +19,7 @@ from exactprice.reals.nearby import simplest_between
 
 Coefficients: TypeAlias = tuple[int, ...]
 """Of a polynomial, the highest power first."""
+_SIMPLIFIED_BITS = 500  # past this, sympy overflows a float as it factors to simplify a root
 
 
 @total_ordering
@@ -85,6 +86,8 @@ class Root:
         if not self.polynomial:
             return symbolic(self.lower)
         polynomial = sympy.Poly(self.polynomial, sympy.Symbol("x"))
+        if max(map(abs, self.polynomial)).bit_length() > _SIMPLIFIED_BITS:
+            return sympy.CRootOf._new(polynomial, self.index)
         return sympy.rootof(polynomial, self.index, radicals=True)
 
 

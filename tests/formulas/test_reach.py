@@ -74,6 +74,14 @@ def test_numbers_longer_than_python_will_print(cli, write, style, varied):
     assert sys.get_int_max_str_digits() == limit
 
 
+@pytest.mark.parametrize("power", ["x^2", "x^2 + x", "x^3"])
+def test_an_irrational_end_with_long_coefficients(cli, write, power):
+    case = paying(f"max({power}, 3 + 10^-400)")
+    end = ep.formula(case, "x", 0, 2).ask[0].end
+    assert abs(sympy.sympify(power).subs("x", end.evalf(30)) - 3) < 1e-25
+    assert cli("formula", write(json.dumps(case), "c.json"), "--vary", "x=0..2").status == 0
+
+
 def test_short_numbers_are_written_as_sympy_writes_them():
     for text in "-3/4", "-2", "x/2 - 1/3", "-3*(x + 1)/(4*x**2)", "sqrt(5)/2 - 1/2", "x**(-2)":
         value = sympy.sympify(text)
