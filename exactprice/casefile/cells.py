@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 from exactprice.errors import InputError, quoted
 from exactprice.rational import plain
@@ -9,7 +10,8 @@ from exactprice.rational import plain
 _TRUE = "true yes y 1 wahr vrai verdadero verdadeiro vero waar sant prawda истина"
 _FALSE = "false no n 0 falsch faux falso onwaar falskt fałsz ложь"
 _CURRENCY = "[$€£¥₹]"
-_NUMBER = re.compile(r"([-+]?) ?([0-9.,' ’]*[0-9][.,]?)([eE][-+]?[0-9]+)? ?(%?)")
+_NUMBER = re.compile(r"([-+]?) ?([0-9.,' ’]*[0-9][.,]?)([eE][-+]?[0-9]{1,5})? ?(%?)")
+_ERROR = re.compile(r"#[^\W\d][\w/]*[!?]|#N/[AVD]|#NV|#{3,}|Err:\d+")
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _DATE = re.compile(
     r"""\d{1,4}([-/.])\ ?\d{1,2}\1\ ?\d{1,4}([\ T].*)?  # 1/2/2026, 2026-01-02, 01.02.2026
@@ -31,7 +33,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     """The decimal mark of the file, if its numbers show one and only one."""
     marks = set()
     for cell in cells:
-        if match := _NUMBER.fullmatch(_bare(cell)):
+        if match := _NUMBER.fullmatch(_signed(cell)):
             marks |= {_own_mark(match[2])} - {None}
     if not marks and delimiter == ",":
         return "."
@@ -48,7 +50,7 @@ def read_cell(cell: str, mark: str | None) -> str:
         )
     if text == "-" and cell != text:  # the accounting format shows 0 as a dash after the currency
         return "0"
-    if text.startswith("#"):
+    if text.startswith(("#", "Err:")):
         raise InputError(f"{quoted(cell)} is a spreadsheet error. Mend the cell and save again")
     if re.fullmatch(r"\([\d.,' ]+%?\)", text):
         raise InputError(
@@ -72,6 +74,28 @@ def read_cell(cell: str, mark: str | None) -> str:
         raise InputError(f"cannot read {quoted(cell)} as a number")
     whole = re.sub(r"\D", "", whole)
     return f"{sign}{whole or 0}{places and '.'}{places}{exponent}{percent}"
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether the cell was meant to hold a number, readable or not."""
+    text = _signed(cell)
+    return bool(_NUMBER.fullmatch(text) or _ERROR.fullmatch(text))
+
+
+def read_decimal(cell: str, mark: str | None) -> Decimal:
+    """A cell that a formula has filled, in any format that shows a number."""
+    text = read_cell(_signed(cell), mark)
+    if not _NUMBER.fullmatch(text):
+        raise InputError(f"{quoted(cell)} is not a number")
+    return Decimal(text.rstrip("%")).scaleb(-2 * text.endswith("%"))
+
+
+def _signed(cell: str) -> str:
+    """Undoing the accounting format, in which brackets are a minus and a dash is 0."""
+    text = _bare(cell)
+    if text == "-" and cell != text:
+        return "0"
+    return f"-{_bare(text[1:-1])}" if text.startswith("(") and text.endswith(")") else text
 
 
 def _bare(cell: str) -> str:

@@ -1,27 +1,53 @@
-"""A table of nodes as a spreadsheet saves it: CSV or TSV, from any locale."""
+"""A table of nodes as a spreadsheet saves it: .xlsx, or CSV or TSV from any locale."""
 
-import csv
-import io
 import re
-from collections.abc import Collection, Iterator
-from typing import Any, TypeAlias
+from collections.abc import Collection, Sequence
+from typing import Any
 
 from exactprice.casefile.cells import decimal_mark, read_cell, read_truth
 from exactprice.casefile.nodes import NODE_HINTS, NODE_KEYS
 from exactprice.casefile.section import key_hint
+from exactprice.casefile.sheets import DELIMITERS, Row, Sheet, csv_rows
 from exactprice.errors import InputError, located, quoted
-
-Row: TypeAlias = tuple[int, list[str]]
-"""A line number and the cells on it."""
 
 _COLUMNS = ("node", *NODE_KEYS)
 _IGNORED = ("note", "notes", "comment", "comments", "remark", "remarks")
 _NOT_NUMBERS = ("node", "exercise", "next")
+_NO_HEADER = (
+    "no header row was found. A table of nodes needs a column named node, beside columns such as "
+    "price, bid, ask and cash"
+)
 
 
 def read_table(text: str, notes: list[str]) -> dict[str, Any]:
     """The table as the `[nodes]` of a case. Text above the header becomes the title."""
-    delimiter, rows, start = _find_header(text)
+    for delimiter in DELIMITERS:
+        if re.search(rf"(?im)(^|[{delimiter}])\W{{0,9}}node\W{{0,9}}([{delimiter}]|$)", text):
+            rows = list(csv_rows(text, delimiter))
+            if (start := _header_index(rows)) is not None:
+                return _read(rows, start, delimiter, notes)
+    raise InputError(f"{_NO_HEADER}, separated by commas, semicolons or tabs")
+
+
+def read_sheet_table(sheets: Sequence[Sheet], notes: list[str]) -> dict[str, Any]:
+    """The same from a workbook, of which one sheet must hold such a table."""
+    found = [
+        (sheet, rows, start)
+        for sheet in sheets
+        if (start := _header_index(rows := sheet.rows())) is not None
+    ]
+    if not found:
+        raise InputError(f"{_NO_HEADER}. To have a workbook marked, give it after the case")
+    if len(found) > 1:
+        names = " and ".join(quoted(sheet.name) for sheet, _, _ in found[:2])
+        raise InputError(f"the sheets {names} both hold a table of nodes. Keep one")
+    sheet, rows, start = found[0]
+    with located(f"sheet {quoted(sheet.name)}"):
+        return _read(rows, start, "", notes)
+
+
+def _read(rows: list[Row], start: int, delimiter: str, notes: list[str]) -> dict[str, Any]:
+    """`delimiter` is empty for a workbook, whose numbers come with a decimal point."""
     columns = _columns(rows[start])
     records = [
         (line, _record(line, cells, columns, delimiter))
@@ -30,7 +56,7 @@ def read_table(text: str, notes: list[str]) -> dict[str, Any]:
     ]
     records = [(line, record) for line, record in records if record]
     numbers = [cell for _, row in records for key, cell in row.items() if key not in _NOT_NUMBERS]
-    mark = decimal_mark(numbers, delimiter)
+    mark = decimal_mark(numbers, delimiter) if delimiter else "."
     names = {row["node"] for _, row in records}
     nodes: dict[str, dict[str, Any]] = {}
     for line, row in records:
@@ -53,30 +79,12 @@ def read_table(text: str, notes: list[str]) -> dict[str, Any]:
     return {"nodes": nodes} | ({"title": titles[0]} if titles else {})
 
 
-def _find_header(text: str) -> tuple[str, list[Row], int]:
-    """The delimiter that shows a header, the rows under it, and the index of that header."""
-    for delimiter in "\t;,|":
-        if re.search(rf"(?im)(^|[{delimiter}])\W{{0,9}}node\W{{0,9}}([{delimiter}]|$)", text):
-            rows = list(_rows(text, delimiter))
-            for index, (_, cells) in enumerate(rows):
-                names = set(map(_column_name, cells)) - {""}
-                if "node" in names and len(names) > 1:
-                    return delimiter, rows, index
-    raise InputError(
-        "no header row was found. A table of nodes needs a column named node, beside columns "
-        "such as price, bid, ask and cash, separated by commas, semicolons or tabs"
-    )
-
-
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            trimmed = [cell.strip("\ufeff\u200b").strip() for cell in cells]
-            if any(trimmed):
-                yield reader.line_num, trimmed
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num} cannot be read: {error}") from None
+def _header_index(rows: Sequence[Row]) -> int | None:
+    for index, (_, cells) in enumerate(rows):
+        names = set(map(_column_name, filter(None, cells)))
+        if "node" in names and len(names) > 1:
+            return index
+    return None
 
 
 def _column_name(cell: str) -> str:

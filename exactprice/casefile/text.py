@@ -14,11 +14,10 @@ _MARKS = (  # UTF-32 first, as its mark begins with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
-    """The text, with no byte-order mark and with `\\n` ending its lines."""
+def read_bytes(path: Path) -> bytes:
+    """The file, unless it is past the limit on size."""
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -26,8 +25,11 @@ def read_text(path: Path, notes: list[str], encoding: str | None = None) -> str:
         raise InputError(f"cannot read the file: {error.strerror}") from None
     if len(data) > limits.FILE_BYTES:
         limits.require(max(len(data), path.stat().st_size), limits.FILE_BYTES, "bytes")
-    if data.startswith(_WORKBOOKS):
-        raise InputError("this is a workbook or an archive. Save the sheet as CSV")
+    return data
+
+
+def as_text(data: bytes, notes: list[str], encoding: str | None = None) -> str:
+    """The text, with no byte-order mark and with `\\n` ending its lines."""
     text = _decode(data, notes, encoding)
     if "\0" in text:
         raise InputError("this is not a text file")

@@ -1,10 +1,16 @@
 """However a file was saved, it reads as the clean one does, or is refused with the cause."""
 
+import io
 import json
+import pickle
+import zipfile
+from datetime import datetime
 
+import openpyxl
 import pytest
 
 import exactprice as ep
+from exactprice.casefile.document import read_setting, with_settings
 
 TABLE = "node,bid,ask,cash\nroot,10,10,0\nu,8.5,1600,3.25\nd,6,6,-1\n"
 NODES = {
@@ -106,3 +112,68 @@ def test_spreadsheets(write, text):
 def test_what_is_ambiguous_is_refused(write, text, cause):
     with pytest.raises(ep.InputError, match=cause):
         ep.load(write(text, "tree.csv"))
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
+
+
+ROWS = [
+    ["My tree"],
+    [],
+    [None, "Node", "bid", "ask", "cash", "exercise"],
+    [None, "root", 10, 10, 0, True],
+    [None, "u", "8 1/2", 1600.0, 3.25, True],
+    [None, "d", 6, 6.000000000000001, -1, True],
+]
+
+
+def test_a_table_of_nodes_in_a_workbook(write):
+    case = ep.load(write(workbook(Remarks=[["see the next sheet"]], Tree=ROWS), "tree.xlsx"))
+    assert case.tree.nodes == EXPECTED
+    assert case.title == "My tree"
+
+
+def archive(parts):
+    with zipfile.ZipFile(saved := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as file:
+        for name, content in parts.items():
+            file.writestr(name, content)
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize(
+    "make, cause",
+    [
+        (lambda: workbook(A=ROWS, B=ROWS), "'A' and 'B' both hold"),
+        (lambda: workbook(A=[[1, 2]]), "column named node"),
+        (lambda: workbook(A=[*ROWS, [None, "e", datetime(2026, 1, 2)]]), "line 7.*like a date"),
+        (lambda: workbook(A=[*ROWS, [None, "e", "=1+2"]]), "saved without their values"),
+        (lambda: workbook(A=ROWS)[:900], "damaged"),
+        (lambda: b"\xd0\xcf\x11\xe0" + bytes(99), "old .xls"),
+        (lambda: archive({"content.xml": "<a/>"}), "not an .xlsx"),
+        (lambda: archive({"xl/workbook.xml": bytes(41_000_000)}), "bytes once unpacked"),
+        (lambda: workbook(A=[{"XFD": 1}] * 1300), "cells in use"),
+    ],
+)
+def test_unusable_workbooks(write, make, cause):
+    with pytest.raises(ep.InputError, match=cause):
+        ep.load(write(make(), "tree.xlsx"))
+
+
+def test_a_setting_reaches_into_a_list():
+    document = {"model": {"cost": [1, 2], "dividends": [{"cash": 1}]}}
+    changed = with_settings(document, {"model.cost.0": None, "model.dividends.0.cash": 3})
+    assert changed == {"model": {"cost": [2], "dividends": [{"cash": 3}]}}
+    assert document["model"] == {"cost": [1, 2], "dividends": [{"cash": 1}]}
+    with pytest.raises(ep.InputError, match="'cost' is a list of 2, numbered from 0"):
+        with_settings(document, {"model.cost.2": 1})
+
+
+def test_a_decimal_keeps_its_text_even_when_sent_to_a_worker():
+    assert pickle.loads(pickle.dumps(read_setting("1.2_0e2"))).text == "1.20e2"
