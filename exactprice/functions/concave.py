@@ -23,9 +23,9 @@ from gmpy2 import mpq
 from exactprice.display import Displayed
 from exactprice.errors import InputError
 from exactprice.functions import drawing
-from exactprice.functions.line import Line
+from exactprice.functions.line import Line, in_brief
 from exactprice.functions.piecewise import MINUS_INFINITY, PiecewiseLinear, scalar
-from exactprice.rational import ONE, ZERO, Extended, Infinity, Number, brief
+from exactprice.rational import ONE, ZERO, Extended, Infinity, Number
 
 Point: TypeAlias = tuple[mpq, mpq]
 
@@ -119,14 +119,14 @@ class Concave(Displayed):
     def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw it on matplotlib axes, new ones by default, with its corners labelled exactly."""
         axes = ax or drawing.new_axes()
-        drawing.draw(axes, self.points, self.points, **style)
+        drawing.draw(axes, self.points, self.points, is_dual=True, **style)
         return axes
 
     def __str__(self) -> str:
         return self.written()
 
     def __repr__(self) -> str:
-        return f"<Concave {self.written(brief)}>"
+        return f"<Concave {in_brief(self.written)}>"
 
 
 def conjugate(function: PiecewiseLinear) -> Concave:

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from exactprice.rational import brief
+from exactprice.reals.printing import to_figures
+
 
 class Line(NamedTuple):
     """The function y ↦ slope·y + intercept."""
@@ -34,7 +37,13 @@ class Line(NamedTuple):
         if self.slope == 0:
             return number(self.intercept)
         size = "" if abs(self.slope) == 1 else number(abs(self.slope))
-        term = (size if size.isdigit() or not size else f"({size})") + variable
+        term = (size if size.replace(".", "").isdigit() or not size else f"({size})") + variable
         if self.intercept == 0:
             return term if self.slope > 0 else f"-{term}"
         return f"{number(self.intercept)} {'+' if self.slope > 0 else '-'} {term}"
+
+
+def in_brief(written: Callable[[Callable[[mpq], str]], str]) -> str:
+    """A function in exact numbers if all are short, and else all in decimals."""
+    text = written(brief)
+    return f"about {written(to_figures)}" if "~" in text else text

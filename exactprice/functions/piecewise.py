@@ -26,8 +26,8 @@ from exactprice.display import Displayed
 from exactprice.errors import InputError
 from exactprice.field import FieldElement
 from exactprice.functions import drawing
-from exactprice.functions.line import Line
-from exactprice.rational import ZERO, Extended, Infinity, Number, brief, rational
+from exactprice.functions.line import Line, in_brief
+from exactprice.rational import ZERO, Extended, Infinity, Number, rational
 
 
 def scalar(value: Number) -> mpq:
@@ -167,7 +167,7 @@ class PiecewiseLinear(Displayed):
         return self.written()
 
     def __repr__(self) -> str:
-        return f"<PiecewiseLinear {self.written(brief)}>"
+        return f"<PiecewiseLinear {in_brief(self.written)}>"
 
 
 MINUS_INFINITY = PiecewiseLinear((), (), Infinity.MINUS)

@@ -2,29 +2,24 @@
 
 import json
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
 from exactprice.api import price_side, solve
 from exactprice.casefile import Case, CaseLike, load
-from exactprice.errors import InputError, quoted, suggestion
+from exactprice.errors import InputError
 from exactprice.files import format_of, write_file
-from exactprice.functions.drawing import HOW_TO_GET_FIGURES, can_draw
 from exactprice.pricing.induction import Side
 from exactprice.pricing.prices import Price
+from exactprice.report import rendering
 from exactprice.report.data import report_data
-from exactprice.report.document import Block, Document, Paragraph, Picture, Rendered
-from exactprice.report.formats.html import render_html
-from exactprice.report.formats.latex import render_latex
-from exactprice.report.formats.markdown import render_markdown
-from exactprice.report.formats.text import render_text
+from exactprice.report.document import Block, Document
 from exactprice.report.sections import induction, overview, processes, proof
 from exactprice.report.selection import Selection
 from exactprice.report.worksheet import blank_claims
 
-FORMATS = ("text", "markdown", "latex", "html", "json")
+FORMATS = (*rendering.FORMATS, "json")
 
 
 class Report:
@@ -57,27 +52,28 @@ class Report:
 
     def render(self, format: str = "text", *, fragment: bool = False) -> str:
         """The report as a string. Markdown and LaTeX have figures only when they are saved."""
-        return self._rendered(format, fragment, None).text
+        if format == "json":
+            return self._json()
+        return rendering.render(
+            self._document(), format, fragment=fragment, figures=self._figures
+        ).text
 
     def save(
         self, file: str | os.PathLike[str], format: str | None = None, *, fragment: bool = False
     ) -> None:
         """Write the report, in the format of the file's ending, with any figures beside it."""
-        target = Path(file)
-        folder = re.sub("[^A-Za-z0-9]+", "-", target.stem).strip("-") + "-figures"
-        rendered = self._rendered(
-            format or format_of(target, FORMATS), fragment, folder.lstrip("-")
-        )
-        write_file(target, rendered.text)
-        for name, content in rendered.files.items():
-            write_file(target.parent / name, content, make_folder=True)
+        format = format or format_of(Path(file), FORMATS)
+        if format == "json":
+            write_file(Path(file), self._json())
+        else:
+            rendering.save(self._document(), file, format, fragment=fragment, figures=self._figures)
 
     def blank_claims(self) -> str:
         """A case file with an empty claim for each answer that the report would show."""
         return blank_claims(self._case, self._selection)
 
     def _repr_html_(self) -> str:
-        return self.render("html", fragment=True)
+        return self.render("notebook")
 
     @cached_property
     def _prices(self) -> dict[Side, Price]:
@@ -86,33 +82,18 @@ class Report:
             return {side: price_side(self._case, side) for side in sides}
         return {side: Price(value := getattr(solution, side), value) for side in sides}
 
-    def _rendered(self, format: str, fragment: bool, folder: str | None) -> Rendered:
-        if format not in FORMATS:
-            raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")
+    def _json(self) -> str:
         with self._case.blamed():
-            if format == "json":
-                if self._selection.worksheet:
-                    raise InputError("a worksheet is text, markdown, latex or html")
-                data = report_data(self._case, self._selection, self._prices)
-                return Rendered(json.dumps(data, indent=1) + "\n")
-            blocks = list(sections(self._case, self._selection, self._prices))
-        document = Document(
-            self._case.title or "Report", self._with_pictures(blocks, format, folder)
-        )
-        if format == "markdown":
-            return render_markdown(document, folder or "")
-        if format == "latex":
-            return render_latex(document, folder or "", fragment)
-        return render_html(document, fragment) if format == "html" else render_text(document)
-
-    def _with_pictures(self, blocks: list[Block], format: str, folder: str | None) -> list[Block]:
-        if format == "text" or not self._figures:
-            return without_pictures(blocks)
-        if format != "html" and folder is None and can_draw():
-            return without_pictures(
-                blocks, "Write this report to a file, with -o, to get its figures."
+            if self._selection.worksheet:
+                raise InputError("a worksheet is text, markdown, latex or html")
+            return (
+                json.dumps(report_data(self._case, self._selection, self._prices), indent=1) + "\n"
             )
-        return drawable(blocks)
+
+    def _document(self) -> Document:
+        with self._case.blamed():
+            blocks = list(sections(self._case, self._selection, self._prices))
+        return Document(self._case.title or "Report", blocks)
 
 
 def sections(case: Case, selection: Selection, prices: Mapping[Side, Price]) -> Iterator[Block]:
@@ -128,18 +109,3 @@ def sections(case: Case, selection: Selection, prices: Mapping[Side, Price]) -> 
             yield from processes.buyer_martingale(selection)
     if not selection.worksheet:
         yield from proof.proof(selection)
-
-
-def drawable(blocks: Sequence[Block]) -> list[Block]:
-    """The blocks; or, if matplotlib is missing, how to get it in place of the pictures."""
-    return list(blocks) if can_draw() else without_pictures(blocks, HOW_TO_GET_FIGURES)
-
-
-def without_pictures(blocks: Sequence[Block], reason: str = "") -> list[Block]:
-    """The reason, if there is one, stands where the first picture was."""
-    first = next((block for block in blocks if isinstance(block, Picture)), None)
-    return [
-        Paragraph(reason) if block is first else block
-        for block in blocks
-        if not isinstance(block, Picture) or (block is first and reason)
-    ]

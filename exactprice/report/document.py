@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, is_dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from exactprice.rational import Extended
-from exactprice.report.notation import Math, math
+from gmpy2 import mpq
+
+from exactprice.reals.style import Style
+from exactprice.report.notation import Math, Term, math
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_LONGEST_CHAIN = 80  # characters of a derivation that is set on one line
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Paragraph:
     content: Inline
 
 
-def prose(template: str, *values: Math | Extended) -> Paragraph:
+def prose(template: str, *values: Term) -> Paragraph:
     """A paragraph of our own words, with mathematics between dollar signs and `{}` for `values`."""
     remaining = iter(values)
     content: list[Span] = []
@@ -77,30 +81,85 @@ class Derivation:
     subject: Math
     steps: Sequence[Math | Blank]
     cases: Sequence[tuple[Math, Math]] = ()
+    remark: Inline = ""
+    """A few words under the result."""
+
+    @property
+    def lines(self) -> list[Inline]:
+        """The steps, each without the equals sign before it. None repeats the one above."""
+        steps = [
+            step
+            for step, above in zip(self.steps, [None, *self.steps], strict=False)
+            if above is None or plain_text(step) != plain_text(above)
+        ]
+        chain = [span for step in steps for span in (math(" = "), step)][1:]
+        if self.cases or len(plain_text(chain)) > _LONGEST_CHAIN:
+            return list(steps)
+        formulas = [span for span in chain if isinstance(span, Math)]
+        return [[math(*formulas), *(span for span in chain if isinstance(span, Blank))]]
 
 
 @dataclass(frozen=True)
 class Picture:
     name: str
     caption: str
-    draw: Callable[[], Figure]
-    """Called only by the formats that show pictures."""
+    panels: Sequence[Callable[[], Figure]]
+    """Side by side, or one under another on a phone. Only formats that show pictures call them."""
+
+    @property
+    def names(self) -> list[str]:
+        """One for each panel."""
+        count = len(self.panels)
+        return [f"{self.name}-{n + 1}" for n in range(count)] if count > 1 else [self.name]
 
 
-Block: TypeAlias = Heading | Paragraph | Bullets | Table | Derivation | Picture
+@dataclass(frozen=True)
+class Box:
+    """A node of a `Diagram`."""
+
+    name: str
+    step: int
+    lines: Sequence[Inline]
+    successors: Sequence[str]
+    is_marked: bool = False
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A tree of boxes, parents first. Every format can draw it, even text."""
+
+    name: str
+    caption: str
+    boxes: Sequence[Box]
+    marked: str = ""
+    """What it means that a box is marked."""
+
+    def legend(self, mark: str = "Shaded") -> str:
+        is_needed = any(box.is_marked for box in self.boxes)
+        return self.caption + f" {mark}: {self.marked}." * is_needed
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Blocks that on a screen open on demand. In print and in other formats they always show."""
+
+    heading: Heading
+    blocks: Sequence[Block]
+    gist: Inline = ""
+    """What to know without opening it. It must add nothing, since only a screen shows it."""
+    is_open: bool = False
+
+
+Block: TypeAlias = Heading | Paragraph | Bullets | Table | Derivation | Picture | Diagram | Fold
 
 
 @dataclass(frozen=True)
 class Document:
     title: str
     blocks: Sequence[Block]
-
-
-@dataclass(frozen=True)
-class Rendered:
-    text: str
-    files: dict[str, bytes] = field(default_factory=dict)
-    """The figures that the text refers to, by their paths from it."""
+    style: Style = field(default_factory=Style)
+    """It is fitted to each block, but for those that `in_one_style` has already settled."""
 
 
 def plain_text(inline: Inline) -> str:
@@ -115,3 +174,29 @@ def plain_text(inline: Inline) -> str:
             )
 
     return "".join(parts())
+
+
+def unfolded(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The blocks with every fold laid open."""
+    for block in blocks:
+        yield from [block.heading, *unfolded(block.blocks)] if isinstance(block, Fold) else [block]
+
+
+def in_one_style(blocks: Iterable[Block], style: Style) -> list[Block]:
+    """The blocks with all their numbers as fractions, or all as decimals."""
+    listed = list(blocks)
+    numbers: list[mpq] = []
+    _with_math(listed, lambda formula: numbers.extend(formula.numbers))
+    fitted = style.fitted(numbers)
+    return list(_with_math(listed, lambda formula: formula.styled(fitted)))
+
+
+def _with_math(part: Any, change: Callable[[Math], object]) -> Any:
+    """Any part of a document, with `change` applied to each formula in it."""
+    if isinstance(part, Math):
+        return change(part)
+    if isinstance(part, list | tuple):
+        return [_with_math(each, change) for each in part]
+    if is_dataclass(part) and not isinstance(part, type):
+        return replace(part, **{key: _with_math(each, change) for key, each in vars(part).items()})
+    return part

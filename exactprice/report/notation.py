@@ -1,66 +1,127 @@
-"""Mathematics that is written once and typeset three ways: as text, LaTeX and MathML."""
+"""Mathematics that is written once and typeset as text, LaTeX, MathML and plain HTML.
+
+Numbers stay exact inside it until a whole block is given one style.
+
+>>> formula = math("z = ", line(Line(mpq(-3, 4), mpq(9, 2))))
+>>> formula.text, formula.styled(Style(2)).text
+('z = 9/2 - (3/4)y', 'z = 4.50 - 0.75y')
+"""
 
 from __future__ import annotations
 
+import html
 import re
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
 from exactprice.functions import Concave, Line, PiecewiseLinear
 from exactprice.market import Node
-from exactprice.rational import Extended, Infinity, brief
+from exactprice.rational import Extended, Infinity
+from exactprice.reals.style import Style
 
-NUMBER_WIDTH = 12
-"""Fractions with more characters are shown rounded, and marked: ~ in text, and a star in print."""
-
-_GREEK = {"alpha": "α", "beta": "β", "chi": "χ", "lambda": "λ", "tau": "τ", "xi": "ξ", "zeta": "ζ"}
-_OPERATORS = {  # text: LaTeX, MathML
+_GREEK = {
+    name: unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('mbd', 'md').upper()}")
+    for name in ("alpha", "beta", "chi", "delta", "epsilon", "lambda", "sigma", "tau", "xi", "zeta")
+}
+_OPERATORS = {  # text: LaTeX, Unicode
     "-": ("-", "−"),
     "*": (r"\cdot ", "⋅"),
     "<=": (r"\le ", "≤"),
     ">=": (r"\ge ", "≥"),
+    "!=": (r"\ne ", "≠"),
+    "<": (" < ", "&lt;"),
+    ">": (" > ", "&gt;"),
+    "|": (r"\vert ", "|"),
     "{": (r"\lbrace ", "{"),
     "}": (r"\rbrace ", "}"),
     "...": (r"\dots ", "…"),
 }
-_TOKEN = re.compile(r" *(<=|>=|\^[-+]|\.\.\.|[A-Za-z]+|[0-9]+|\S) *")
+_RAISED = {"^+": ("+", "+"), "^-": ("-", "−"), "^*": (r"\ast", "∗"), "'": (r"\prime", "′")}
+_TOKEN = re.compile(r" *([<>!]=|\^[-+*]|\.\.\.|[A-Za-z]+|[0-9]+|\S) *")
 
 
 class Atom(NamedTuple):
     text: str
-    latex: str
-    mathml: str
+    latex: str = ""
+    mathml: str = ""
+    html: str = ""
+    """For readers that strip MathML, as Jupyter does from a notebook that it does not trust."""
     superscript: str = ""
     """A node's name. It is someone's text, so each format escapes it in its own way."""
+    may_break_after: bool = False
 
-    @property
-    def may_break_after(self) -> bool:
-        return self.text.endswith(" ") and self.text.strip() in ("+", ",", ";", "=")
+
+class Quantity(NamedTuple):
+    """A number whose style is yet to be chosen."""
+
+    value: mpq
+    is_ratio: bool = False
+    role: Literal["alone", "operand", "coefficient"] = "alone"
 
 
 @dataclass(frozen=True)
 class Math:
-    atoms: tuple[Atom, ...]
+    parts: tuple[Atom | Quantity, ...]
+
+    @property
+    def numbers(self) -> list[mpq]:
+        return [part.value for part in self.parts if isinstance(part, Quantity)]
+
+    def styled(self, style: Style) -> Math:
+        """With its numbers written out for good."""
+        return Math(tuple(self._atoms(style)))
+
+    @property
+    def atoms(self) -> list[Atom]:
+        return list(self._atoms(Style().fitted(self.numbers)))
 
     @property
     def text(self) -> str:
         return "".join(a.text + (a.superscript and f"[{a.superscript}]") for a in self.atoms)
 
+    def _atoms(self, style: Style) -> Iterator[Atom]:
+        for part in self.parts:
+            yield from _written(part, style) if isinstance(part, Quantity) else [part]
 
-def math(*parts: str | Math | Extended | int) -> Math:
-    """Strings are read as plain notation, such as `"max{v, u}"` or `"xi + x zeta"`."""
-    atoms: list[Atom] = []
-    for part in parts:
-        if part == " ":  # a product, which in text needs the space
-            atoms.append(Atom(" ", "", ""))
-        elif isinstance(part, str):
-            atoms += [_token(match[0], match[1]) for match in _TOKEN.finditer(part)]
+
+Term: TypeAlias = str | Math | Extended | int
+
+
+def math(*terms: Term) -> Math:
+    """Strings are read as plain notation, such as `"max{v, u}"` or `"xi + x zeta"`.
+
+    An exact number is an amount of money, and an `int` is a count, which takes no style.
+    """
+    parts: list[Atom | Quantity] = []
+    for term in terms:
+        if isinstance(term, Math):
+            parts += term.parts
+        elif isinstance(term, Infinity):
+            sign = "+" if term is Infinity.PLUS else "-"
+            parts += [_token(sign, sign), Atom("inf", r"\infty ", "<mi>∞</mi>", "∞")]
+        elif not isinstance(term, str | int):
+            parts.append(Quantity(term))
+        elif term == " ":  # a product, which in text needs the space
+            parts.append(Atom(" ", html=" "))
         else:
-            atoms += part.atoms if isinstance(part, Math) else _number(part)
-    return Math(tuple(atoms))
+            parts += [_token(match[0], match[1]) for match in _TOKEN.finditer(str(term))]
+    return Math(tuple(parts))
+
+
+def ratio(value: mpq) -> Math:
+    """A probability, a factor or a number of shares."""
+    return Math((Quantity(value, is_ratio=True),))
+
+
+def bracketed(value: Extended, is_ratio: bool = False) -> Math:
+    """A number that follows an operator."""
+    if isinstance(value, Infinity):
+        return math("(", value, ")")
+    return Math((Quantity(value, is_ratio, "operand"),))
 
 
 def joined(separator: str, parts: Iterable[Math]) -> Math:
@@ -70,59 +131,65 @@ def joined(separator: str, parts: Iterable[Math]) -> Math:
 
 def words(text: str) -> Math:
     """Our own words inside mathematics."""
-    return Math((Atom(text, rf"\text{{{text}}}", f"<mtext>{text.replace(' ', '&#160;')}</mtext>"),))
+    mathml = f"<mtext>{html.escape(text).replace(' ', '&#160;')}</mtext>"
+    return Math((Atom(text, rf"\text{{{text}}}", mathml, html.escape(text)),))
 
 
 def at_node(letter: str, node: Node) -> Math:
     """The paper's z with the step below and the node above."""
     mathml = f"<mi>{letter}</mi><mn>{node.step}</mn>"
-    return Math((Atom(letter, f"{letter}_{{{node.step}}}", mathml, node.name),))
+    return Math((Atom(letter, f"{letter}_{{{node.step}}}", mathml, f"<i>{letter}</i>", node.name),))
+
+
+def subscripted(base: Term, below: Term, mark: str = "_") -> Math:
+    """In text, `mark` stands between the two."""
+    middle = Atom(mark, "_{", "</mrow><mrow>", "<sub>")
+    start, end = Atom("", mathml="<msub><mrow>"), Atom("", "}", "</mrow></msub>", "</sub>")
+    return _unbroken(start, *math(base).parts, middle, *math(below).parts, end)
+
+
+def quotient(top: Math, bottom: Math) -> Math:
+    """Two sums, one over the other."""
+    start, end = Atom("(", r"\dfrac{", "<mfrac><mrow>", "("), Atom(")", "}", "</mrow></mfrac>", ")")
+    middle = Atom(") / (", "}{", "</mrow><mrow>", ") / (")
+    return _unbroken(start, *top.parts, middle, *bottom.parts, end)
 
 
 def restriction(name: str, low: Math, high: Math) -> Math:
     """gr or dr, with its interval as a subscript."""
-    inside = math("[", low, ", ", high, "]").atoms
-    text, latex, mathml = ("".join(atom[i] for atom in inside) for i in range(3))
-    subscript = f"<msub><mi>{name}</mi><mrow>{mathml}</mrow></msub>"
-    return Math((Atom(name + text, rf"\mathrm{{{name}}}_{{{latex}}}", subscript),))
+    return subscripted(name, math("[", low, ", ", high, "]"), mark="")
 
 
-def bracketed(value: Extended) -> Math:
-    """A number that follows an operator."""
-    return math("(", value, ")") if value < 0 else math(value)
-
-
-def pair(first: mpq, second: mpq) -> Math:
-    return math("(", first, ", ", second, ")")
+def pair(cash: mpq, shares: mpq) -> Math:
+    return math("(", cash, ", ", ratio(shares), ")")
 
 
 def line(straight: Line, variable: str = "y") -> Math:
+    """A price multiplies the shares y, and a number of shares multiplies the price x."""
     slope, intercept = straight
     if slope == 0:
         return math(intercept)
-    size = math(abs(slope))
-    if abs(slope) == 1:
-        size = math()
-    elif not size.text.isdigit():  # in text, 3/4y would be ambiguous
-        size = Math((Atom("(", "", ""), *size.atoms, Atom(")", "", "")))
+    size = Math(() if abs(slope) == 1 else (Quantity(abs(slope), variable == "x", "coefficient"),))
     if intercept == 0:
         return math("-" if slope < 0 else "", size, variable)
     return math(intercept, " - " if slope < 0 else " + ", size, variable)
 
 
+def between(start: mpq | None, end: mpq | None, variable: str = "y", sign: str = "<=") -> Math:
+    """That the variable lies in an interval. None is an end that is not there."""
+    number = math if variable == "x" else ratio
+    if start is None:
+        return math() if end is None else math(variable, f" {sign} ", number(end))
+    if end is None or end == start:
+        relation = sign.replace("<", ">") if end is None else "="
+        return math(variable, f" {relation} ", number(start))
+    return math(number(start), f" {sign} ", variable, f" {sign} ", number(end))
+
+
 def cases(f: PiecewiseLinear | Concave) -> list[tuple[Math, Math]]:
     """Each piece's formula, with the condition under which it holds."""
     variable = "x" if isinstance(f, Concave) else "y"
-    rows = []
-    for start, end, piece in f.pieces():
-        if start is None:
-            condition = math() if end is None else math(variable, " <= ", end)
-        elif end is None or end == start:
-            condition = math(variable, " >= " if end is None else " = ", start)
-        else:
-            condition = math(start, " <= ", variable, " <= ", end)
-        rows.append((line(piece, variable), condition))
-    return rows
+    return [(line(rule, variable), between(a, b, variable)) for a, b, rule in f.pieces()]
 
 
 def function(f: PiecewiseLinear | Concave) -> Math:
@@ -144,36 +211,43 @@ def function(f: PiecewiseLinear | Concave) -> Math:
     )
 
 
+def _unbroken(*parts: Atom | Quantity) -> Math:
+    return Math(
+        tuple(p._replace(may_break_after=False) if isinstance(p, Atom) else p for p in parts)
+    )
+
+
 def _token(spaced: str, token: str) -> Atom:
-    if token in _GREEK:
-        return Atom(spaced, f"\\{token} ", f"<mi>{_GREEK[token]}</mi>")
+    if token in _RAISED:
+        latex, symbol = _RAISED[token]
+        mathml = f"<msup><mrow></mrow><mo>{symbol}</mo></msup>"
+        return Atom(spaced, f"^{{{latex}}}", mathml, spaced.replace(token, f"<sup>{symbol}</sup>"))
+    if token in _GREEK or (token.isalpha() and len(token) == 1):
+        symbol = _GREEK.get(token, token)
+        latex = f"\\{token} " if token in _GREEK else token
+        return Atom(spaced, latex, f"<mi>{symbol}</mi>", spaced.replace(token, f"<i>{symbol}</i>"))
     if token.isalpha():
-        latex = token if len(token) == 1 else rf"\mathrm{{{token}}}"
-        return Atom(spaced, latex, f"<mi>{token}</mi>")
+        return Atom(spaced, rf"\mathrm{{{token}}}", f"<mi>{token}</mi>", spaced)
     if token.isdigit():
-        return Atom(spaced, token, f"<mn>{token}</mn>")
-    if token[0] == "^":
-        raised = "+" if token == "^+" else "−"
-        return Atom(spaced, f"^{{{token[1]}}}", f"<msup><mrow></mrow><mo>{raised}</mo></msup>")
+        return Atom(spaced, token, f"<mn>{token}</mn>", spaced)
     latex, symbol = _OPERATORS.get(token, (token, token))
     form = ' form="infix"' if spaced != token else ' form="prefix"' if token in "+-" else ""
-    return Atom(spaced, latex, f'<mo stretchy="false"{form}>{symbol}</mo>')
+    mathml = f'<mo stretchy="false"{form}>{symbol}</mo>'
+    may_break = spaced.endswith(" ") and token in "+-,;="
+    return Atom(spaced, latex, mathml, spaced.replace(token, symbol), may_break_after=may_break)
 
 
-def _number(value: Extended | int) -> list[Atom]:
-    if isinstance(value, Infinity):
-        sign = "+" if value is Infinity.PLUS else "-"
-        return [_token(sign, sign), Atom("inf", r"\infty ", "<mi>∞</mi>")]
-    text = brief(mpq(value) if isinstance(value, int) else value, NUMBER_WIDTH)
-    size = text.lstrip("~-")
-    atoms = [Atom("~", "", "")] * text.startswith("~") + [_token("-", "-")] * (value < 0)
+def _written(quantity: Quantity, style: Style) -> list[Atom]:
+    text = style.written(quantity.value, quantity.is_ratio)
+    size = text.lstrip("-")
     latex, mathml = rf"\text{{{size}}}" if "e" in size else size, f"<mn>{size}</mn>"
-    if "/" in size:
-        top, bottom = size.split("/")
-        latex, mathml = (
-            rf"\tfrac{{{top}}}{{{bottom}}}",
-            f"<mfrac><mn>{top}</mn><mn>{bottom}</mn></mfrac>",
-        )
-    elif text.startswith("~"):  # in print, a tilde is too easily taken for a minus
-        latex, mathml = rf"{latex}^{{\ast}}", f"<msup>{mathml}<mo>∗</mo></msup>"
-    return [*atoms, Atom(size, latex, mathml)]
+    top, is_fraction, bottom = size.partition("/")
+    if is_fraction:
+        latex = rf"\tfrac{{{top}}}{{{bottom}}}"
+        mathml = f"<mfrac><mn>{top}</mn><mn>{bottom}</mn></mfrac>"
+    atoms = [_token("-", "-")] * (size != text) + [Atom(size, latex, mathml, size)]
+    if quantity.role == "operand" and size != text:
+        return [_token("(", "("), *atoms, _token(")", ")")]
+    if quantity.role == "coefficient" and (is_fraction or "e" in size):  # 3/4y would be ambiguous
+        return [Atom("(", html="("), *atoms, Atom(")", html=")")]
+    return atoms

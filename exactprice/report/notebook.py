@@ -1,6 +1,5 @@
 """Functions, cases, prices and solutions in Jupyter."""
 
-from functools import partial
 from typing import TYPE_CHECKING, cast
 
 from exactprice.casefile import Case
@@ -9,12 +8,10 @@ from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.pricing.induction import SIDES
 from exactprice.pricing.prices import Price, Prices
 from exactprice.pricing.solution import Solution
-from exactprice.report.assembly import drawable
-from exactprice.report.document import Block, Bullets, Document, Paragraph, Picture, Table
-from exactprice.report.figures.market import fits_a_picture, tree_figure
-from exactprice.report.formats.html import render_html
+from exactprice.report.document import Block, Bullets, Document, Paragraph, Table
 from exactprice.report.formats.latex import latex
 from exactprice.report.notation import Math, function, math, words
+from exactprice.report.rendering import render
 from exactprice.report.sections import processes
 from exactprice.report.sections.overview import PRICE_NAMES, node_table, price_inline
 from exactprice.report.selection import Selection
@@ -43,14 +40,14 @@ def typeset(shown: object, style: str) -> str | None:
             title, blocks = "", [_prices(shown)]
         case _:
             return None
-    return render_html(Document(title, drawable(blocks)), fragment=True).text
+    return render(Document(title, blocks), "notebook").text
 
 
 def _formula(shown: object) -> Math | None:
     match shown:
         case PiecewiseLinear() | Concave():
             return function(shown)
-        case Price() if shown.exact is not None and not math(shown.exact).text.startswith("~"):
+        case Price() if shown.exact is not None and math(shown.exact).text == str(shown.exact):
             return math(shown.exact)
         case Price():
             return words(f"about {shown.decimal}" if shown.decimal else str(shown))
@@ -67,22 +64,13 @@ def _case(case: Case) -> list[Block]:
         if case.unchecked_market.size <= _MOST_NODES:
             tree = case.unchecked_market.tree()
             blocks.append(node_table(list(tree), {}))
-            if fits_a_picture(tree):
-                blocks.append(
-                    Picture(
-                        "tree", "Discounted quotes and payoffs.", partial(tree_figure, tree, {}, {})
-                    )
-                )
     except ExactPriceError as error:
         blocks.append(Paragraph(str(error)))
     return blocks
 
 
 def _solution(solution: Solution) -> list[Block]:
-    selection, tree = Selection(solution), solution.tree
+    selection = Selection(solution)
     blocks: list[Block] = [Paragraph(str(solution.stand_in))] if solution.stand_in else []
     blocks.append(_prices(Prices(*(Price(value, value) for value in (solution.ask, solution.bid)))))
-    if selection.along is None and fits_a_picture(tree):
-        picture = partial(tree_figure, tree, solution.mixed_stopping(), {})
-        blocks.append(Picture("tree", "Quotes, payoffs and the mixed stopping time.", picture))
     return [*blocks, *processes.seller_hedge(selection), *processes.buyer_hedge(selection)]

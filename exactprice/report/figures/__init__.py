@@ -23,15 +23,32 @@ _STYLE: Any = {
     "legend.frameon": False,
     "svg.hashsalt": "exactprice",  # so that the same case gives the same file
     "text.parse_math": False,  # names and titles are text, dollar signs and all
-    "text.usetex": False,
 }
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-def new_figure(width: float, height: float) -> Figure:
+def new_figure(width: float, height: float, is_fitted: bool = True) -> Figure:
+    """Fitting the margins to the labels doubles the time that it takes to draw."""
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    return Figure(figsize=(width, height), layout="constrained" if is_fitted else None)
+
+
+def new_panel(title: str, variable: str) -> tuple[Figure, Axes]:
+    """Three fit across a page, and one across a phone."""
+    figure = new_figure(2.9, 2.7, is_fitted=False)
+    axes = figure.add_axes((0.2, 0.3, 0.77, 0.6))
+    axes.set_title(title, y=1)
+    axes.set_xlabel(variable, labelpad=1)
+    return figure, axes
+
+
+def add_legend(figure: Figure, axes: Axes, columns: int = 3) -> None:
+    if entries := legend_entries(axes):
+        options: Any = {"columnspacing": 1, "handletextpad": 0.5, "borderaxespad": 0}
+        figure.legend(
+            entries.values(), entries.keys(), loc="lower center", ncols=columns, **options
+        )
 
 
 def legend_entries(axes: Axes) -> dict[str, Any]:
@@ -41,11 +58,11 @@ def legend_entries(axes: Axes) -> dict[str, Any]:
 
 
 def saved(draw: Callable[[], Figure], kind: str) -> bytes:
-    """The figure as the contents of an svg, pdf or png file."""
-    from matplotlib import rc_context
+    """The figure as the contents of an svg, pdf or png file, whatever style the user has set."""
+    from matplotlib import style
 
     output = io.BytesIO()
-    with rc_context(_STYLE), warnings.catch_warnings():
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # such as a glyph that the font lacks
         try:
             draw().savefig(output, format=kind, dpi=150, metadata=_UNDATED.get(kind))

@@ -1,96 +1,121 @@
-"""Pictures of one step of a backward induction."""
+"""Pictures of one step of a backward induction, a panel for each operation."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gmpy2 import mpq
 
 from exactprice.functions import Concave, PiecewiseLinear
-from exactprice.functions.drawing import draw, short, window
+from exactprice.functions.drawing import draw, label, window
 from exactprice.market import Node
 from exactprice.pricing.induction import NodeFunctions
-from exactprice.pricing.stopping import MixedStop
-from exactprice.report.figures import legend_entries, new_figure
+from exactprice.reals.style import Style, position
+from exactprice.report.figures import add_legend, new_panel
+from exactprice.report.trades import Trade, trades
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_BEHIND: list[dict[str, Any]] = [
-    {"color": "0.72", "linewidth": 4, "linestyle": "-", "markersize": 9},
-    {"color": "0.3", "linewidth": 1.1, "linestyle": "--", "marker": "", "markersize": 7},
-]
+Panel: TypeAlias = "Callable[[], Figure]"
+
+_THICK: dict[str, Any] = {"color": "0.72", "linewidth": 4, "linestyle": "-", "markersize": 9}
+_DASHED: dict[str, Any] = {"color": "0.3", "linewidth": 1.1, "linestyle": "--", "marker": ""}
 
 
-def primal_figure(
+def primal_panels(
     node: Node,
     at: NodeFunctions[PiecewiseLinear],
     successors: Sequence[PiecewiseLinear],
     combine: str,
-) -> Figure:
-    """w, then v, then z, each over what it was made from."""
-    figure, tilt = new_figure(8, 2.7), node.mid_price
-    knots = [y for f in (at.w, at.v, at.u, at.z) for y in f.breakpoints]
-    ends = window(knots)
-    stages = [
-        ("w = max of the successors' z", at.w, [("successors' z", f, 1) for f in successors]),
-        ("v = gr(w)", at.v, [("w", at.w, 0)]),
-        (f"z = {combine}(v, u)", at.z, [("v", at.v, 0), ("u", at.u, 1)]),
-    ]
-    panels = figure.subplots(1, 3, sharex=True, sharey=True)
-    for axes, (title, result, sources) in zip(panels, stages, strict=True):
-        for name, source, style in sources:
-            draw(axes, source.outline(*ends), tilt=tilt, label=name, **_BEHIND[style])
+    style: Style,
+) -> list[Panel]:
+    """w, then v, then z, each over what it was made from, and all on the same axes."""
+
+    def panel(
+        title: str,
+        result: PiecewiseLinear,
+        sources: Sequence[tuple[str, PiecewiseLinear, dict[str, Any]]],
+        shows_trades: bool = False,
+    ) -> Figure:
+        tilt, own = node.mid_price, (at.w, at.v, at.u, at.z)
+        ends = window([y for f in own for y in f.breakpoints])
+        numbers = style.fitted([tilt, *(x for f in own for point in f.points for x in point)])
+        figure, axes = new_panel(f"{title} = {result.infinity}" if result.infinity else title, "y")
+        for name, source, look in sources:
+            draw(axes, source.outline(*ends), tilt=tilt, label=name, **look)
         corners = result.points if result.breakpoints else ()
-        draw(axes, result.outline(*ends), corners, tilt, linewidth=1.4)
-        axes.margins(x=0.1)
-        _finish(axes, f"{title} = {result.infinity}" if result.infinity else title, "y")
-    # The successors' lines run far below the rest, and would flatten it.
-    heights = [value + tilt * y for f in (at.w, at.v, at.u) for y, value in f.outline(*ends)]
-    panels[0].set_ylim(float(window(heights)[0]), float(window(heights, mpq(1, 6))[1]))
-    panels[0].set_ylabel(f"value + {short(tilt)}·y")
+        draw(axes, result.outline(*ends), corners, tilt, numbers, linewidth=1.4)
+        for trade in trades(at.w, at.v, node.ask) if shows_trades else ():
+            _arrow(axes, trade, at.v, ends, tilt)
+        # The successors' lines run far below the rest, and would flatten it.
+        heights = [value + tilt * y for f in own for y, value in f.outline(*ends)]
+        axes.set_ylim(position(window(heights)[0]), position(window(heights, mpq(1, 6))[1]))
+        axes.set_xlim(*map(position, window(ends, mpq(1, 12))))
+        axes.set_ylabel(f"value + {label(tilt, numbers)} y", labelpad=1)
+        return _finished(figure, axes)
+
+    later = [("successors' z", f, _DASHED) for f in successors]
+    both = [("v", at.v, _THICK), ("u", at.u, _DASHED)]
+    return [
+        partial(panel, "w = max of the successors' z", at.w, later),
+        partial(panel, "v = gr(w)", at.v, [("w", at.w, _THICK)], shows_trades=True),
+        partial(panel, f"z = {combine}(v, u)", at.z, both),
+    ]
+
+
+def _arrow(axes: Axes, trade: Trade, v: PiecewiseLinear, ends: tuple[mpq, mpq], tilt: mpq) -> None:
+    """Along v, towards the point where it meets w."""
+    start = ends[0] if trade.start is None else trade.start
+    end = ends[1] if trade.end is None else trade.end
+    source, target = (start, end) if trade.is_purchase else (end, start)
+    tail, head = (
+        (position(y), position(v.at(y) + tilt * y))
+        for y in (source + (target - source) * part for part in (mpq(1, 10), mpq(1, 2)))
+    )
+    axes.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": "black", "lw": 0})
+    if abs(target - source) * 6 > ends[1] - ends[0]:
+        word = "buy" if trade.is_purchase else "sell"
+        axes.annotate(word, tail, (0, 4), textcoords="offset points", ha="center", fontsize=8)
+
+
+def dual_panels(
+    at: NodeFunctions[Concave],
+    successors: Sequence[Concave],
+    mixed_at: mpq | None,
+    style: Style,
+) -> list[Panel]:
+    """The two concave caps, and the price at which the seller's stopping time mixes."""
+
+    def panel(
+        title: str,
+        result: Concave,
+        sources: Sequence[tuple[str, Concave, dict[str, Any]]],
+        marked: mpq | None = None,
+    ) -> Figure:
+        numbers = style.fitted(x for f in (at.w, at.z) for point in f.points for x in point)
+        figure, axes = new_panel(title, "x")
+        for name, source, look in sources:
+            draw(axes, source.points, label=name, **look)
+        draw(axes, result.points, result.points, numbers=numbers, is_dual=True, linewidth=1.4)
+        if marked is not None:
+            place = [position(marked)], [position(result.at(marked))]
+            axes.plot(*place, "D", color="black", fillstyle="none", label="Y")
+        return _finished(figure, axes)
+
+    exercise = _DASHED | ({"marker": "x", "markersize": 7} if len(at.u.points) == 1 else {})
+    later = [("successors' Z", f, _THICK) for f in successors]
+    both = [("V = dr(W)", at.v, _THICK), ("U", at.u, exercise)]
+    return [
+        partial(panel, "W = cap of the successors' Z", at.w, later),
+        partial(panel, "Z = cap(V, U)", at.z, both, mixed_at),
+    ]
+
+
+def _finished(figure: Figure, axes: Axes) -> Figure:
+    axes.locator_params(nbins=4)
+    add_legend(figure, axes)
     return figure
-
-
-def dual_figure(
-    at: NodeFunctions[Concave], successors: Sequence[Concave], mix: MixedStop | None
-) -> Figure:
-    """The two concave caps, and the chord along which the seller's stopping time mixes."""
-    figure = new_figure(8, 2.7)
-    first, second = figure.subplots(1, 2, sharey=True)
-    for source in successors:
-        draw(first, source.points, label="successors' Z", **_BEHIND[0])
-    draw(first, at.w.points, at.w.points, linewidth=1.4)
-    _finish(first, "W = cap of the successors' Z", "x")
-    draw(second, at.v.points, label="V = dr(W)", **_BEHIND[0])
-    dashed: dict[str, Any] = _BEHIND[1] | ({"marker": "x"} if len(at.u.points) == 1 else {})
-    draw(second, at.u.points, label="U", **dashed)
-    draw(second, at.z.points, at.z.points, linewidth=1.4)
-    if mix:
-        meaning = f"Y = {short(mix.Y)} on the chord from S to X; λ = {short(mix.exercised)}"
-        second.plot(
-            [float(mix.Y)],
-            [float(at.z.at(mix.Y))],
-            "D",
-            color="black",
-            fillstyle="none",
-            label=meaning,
-        )
-    _finish(second, "Z = cap(V, U)", "x")
-    return figure
-
-
-def _finish(axes: Axes, title: str, variable: str) -> None:
-    axes.set(title=title, xlabel=variable)
-    axes.locator_params(nbins=5)
-    if handles := legend_entries(axes):
-        axes.legend(
-            handles.values(),
-            handles.keys(),
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.22),
-            ncols=3,
-            columnspacing=1,
-        )

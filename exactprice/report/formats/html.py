@@ -1,9 +1,13 @@
-"""One HTML file that needs no network and no script: MathML for formulas, SVG for figures."""
+"""HTML that needs no network and no script: MathML for formulas, and SVG for figures.
+
+Jupyter strips MathML, SVG and style sheets from a notebook that it does not trust, and keeps their
+text. So a notebook gets formulas in plain HTML and figures as images, and reads well unstyled.
+"""
 
 import base64
 import html
-import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from importlib.resources import files
 
 from exactprice.report.document import (
@@ -11,105 +15,148 @@ from exactprice.report.document import (
     Block,
     Bullets,
     Derivation,
+    Diagram,
     Document,
+    Fold,
     Heading,
     Inline,
     Link,
     Paragraph,
     Picture,
-    Rendered,
+    Span,
     Table,
     spans,
 )
-from exactprice.report.figures import saved
-from exactprice.report.notation import Atom, Math, words
+from exactprice.report.figures.tree import as_svg
+from exactprice.report.notation import Atom, Math, math, words
 from exactprice.text import one_line, printable
 
-_LONGEST_UNBROKEN = 50  # characters
+_LONGEST_UNBROKEN = 24  # characters
+_NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # or it would typeset a title such as "$5 or $6"
 
 
-def render_html(document: Document, fragment: bool = False) -> Rendered:
-    """A fragment carries its own style, and suits a notebook or another page."""
-    style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
-    title = _escaped(one_line(document.title))
+def style_sheet() -> str:
+    return files(__package__).joinpath("report.css").read_text(encoding="utf-8")
+
+
+def render_html(
+    document: Document, images: Mapping[str, bytes], fragment: bool, is_notebook: bool
+) -> str:
+    """A fragment carries its own style, and suits another page."""
+    writer, title = _Writer(images, is_notebook), _escaped(one_line(document.title))
     sections = [b for b in document.blocks if isinstance(b, Heading) and b.level == 1 and b.anchor]
-    links = " ".join(_inline(Link(section.text, section.anchor)) for section in sections)
-    top = (f"<h1>{title}</h1>" if title else "") + (f"<nav>{links}</nav>" if links else "")
-    body = "\n".join(['<div class="exactprice">', top, *map(_block, document.blocks), "</div>"])
-    if fragment:
-        page = f"<style>{style}</style>\n{body}\n"
+    links = " ".join(writer.inline(Link(section.text, section.anchor)) for section in sections)
+    top = f"<h1>{title}</h1>" * bool(title) + f"<nav>{links}</nav>" * bool(
+        links and not is_notebook
+    )
+    classes = f"exactprice{' notebook' * is_notebook} {_NO_MATHJAX}"
+    body = "\n".join([f'<div class="{classes}">', top, writer.blocks(document.blocks), "</div>"])
+    if fragment or is_notebook:
+        page = f"<style>{style_sheet()}</style>\n{body}\n"
     else:
         page = (
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
             '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
-            f"<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n{body}\n</body>\n</html>\n"
+            f"<title>{title}</title>\n<style>\n{style_sheet()}</style>\n</head>\n"
+            f"<body>\n{body}\n</body>\n</html>\n"
         )
-    return Rendered(page.encode("ascii", "xmlcharrefreplace").decode())
+    return page.encode("ascii", "xmlcharrefreplace").decode()
 
 
-def _block(block: Block) -> str:
-    match block:
-        case Heading(level, text, anchor):
-            identity = f' id="{anchor}"' if anchor else ""
-            return f"<h{level + 1}{identity}>{_escaped(text)}</h{level + 1}>"
-        case Paragraph(content):
-            return f"<p>{_inline(content)}</p>"
-        case Bullets(items):
-            return f"<ul>{''.join(f'<li>{_inline(item)}</li>' for item in items)}</ul>"
-        case Table(headers, rows):
-            body = "\n".join(_row("td", row) for row in rows)
-            head = f"<thead>{_row('th', headers)}</thead>"
-            return f'<div class="wide"><table>{head}<tbody>\n{body}</tbody></table></div>'
-        case Derivation():
-            return _derivation(block)
-        case Picture():
-            caption = f"<figcaption>{_escaped(block.caption)}</figcaption>"
-            return f"<figure>{_picture(block)}{caption}</figure>"
-    raise AssertionError(block)
+@dataclass(frozen=True)
+class _Writer:
+    images: Mapping[str, bytes]
+    is_notebook: bool
 
+    def blocks(self, blocks: Sequence[Block]) -> str:
+        return "\n".join(map(self.block, blocks))
 
-def _row(tag: str, cells: Sequence[Inline]) -> str:
-    return f"<tr>{''.join(f'<{tag}>{_inline(cell)}</{tag}>' for cell in cells)}</tr>"
+    def block(self, block: Block) -> str:
+        match block:
+            case Heading(level, text, anchor):
+                return f"<h{level + 1}{self.identity(anchor)}>{_escaped(text)}</h{level + 1}>"
+            case Paragraph(content):
+                return f"<p>{self.inline(content)}</p>"
+            case Bullets(items):
+                return f"<ul>{''.join(f'<li>{self.inline(item)}</li>' for item in items)}</ul>"
+            case Table(headers, rows):
+                body = "\n".join(self.row("td", row) for row in rows)
+                head = f"<thead>{self.row('th', headers)}</thead>"
+                return f'<div class="wide"><table>{head}<tbody>\n{body}</tbody></table></div>'
+            case Derivation():
+                return self.derivation(block)
+            case Picture(_, caption):
+                panels = "".join(_image(self.images[name], caption) for name in block.names)
+                return _figure(f'<div class="panels">{panels}</div>', caption)
+            case Diagram():
+                svg = as_svg(block)
+                drawn = _image(svg.encode(), block.legend()) if self.is_notebook else svg
+                return _figure(f'<div class="wide">{drawn}</div>', block.legend())
+            case Fold(heading, blocks, gist, is_open):
+                # A link opens a fold only if it leads inside.
+                return (
+                    f"<details{' open' * is_open}><summary><b>{_escaped(heading.text)}</b> "
+                    f'<span class="gist">{self.inline(gist)}</span></summary>\n'
+                    f"<div{self.identity(heading.anchor)}>{self.blocks(blocks)}</div></details>"
+                )
+        raise AssertionError(block)
 
+    def identity(self, anchor: str) -> str:
+        """A notebook may hold several reports, whose anchors would clash."""
+        return f' id="{anchor}"' if anchor and not self.is_notebook else ""
 
-def _derivation(block: Derivation) -> str:
-    rows = [_inline(step) for step in block.steps]
-    if block.cases:
-        cells = (
-            f"<span>{_inline(a)}</span><span>{_inline([words('if '), b])}</span>"
-            for a, b in block.cases
+    def row(self, tag: str, cells: Sequence[Inline]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{self.inline(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    def derivation(self, block: Derivation) -> str:
+        rows = [("=", self.inline(line)) for line in block.lines]
+        if block.cases:
+            cases = "".join(
+                f"<div><span>{self.inline(rule)}</span> "
+                f"<span>{self.inline(math(words('if '), condition))}</span></div>"
+                for rule, condition in block.cases
+            )
+            rows.append(("=", f'<div class="cases">{cases}</div>'))
+        if block.remark:
+            rows.append(("", f"<small>{self.inline(block.remark)}</small>"))
+        lines = (
+            f"<div><span>{'' if index else self.inline(block.subject)}</span> "
+            f"<span>{sign}</span> <span>{content}</span></div>"
+            for index, (sign, content) in enumerate(rows)
         )
-        rows.append(f'<span class="cases">{"".join(cells)}</span>')
-    subjects = [_inline(block.subject), *[""] * (len(rows) - 1)]
-    lines = (
-        f"<span>{a}</span><span>=</span><span>{b}</span>"
-        for a, b in zip(subjects, rows, strict=True)
-    )
-    return f'<div class="derivation">{"".join(lines)}</div>'
+        return f'<div class="derivation">{"".join(lines)}</div>'
 
+    def inline(self, inline: Inline) -> str:
+        return "".join(map(self.span, spans(inline)))
 
-def _picture(picture: Picture) -> str:
-    image = saved(picture.draw, "svg")
-    if b'href="#node-' in image:  # links work only if the picture is part of the page
-        markup = image.decode()
-        markup = markup[markup.index("<svg") :].replace(' target="_blank"', "")
-        return re.sub(r"<(metadata|style)\b.*?</\1>", "", markup, flags=re.DOTALL)
-    source = f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}"
-    return f'<img alt="{_escaped(picture.caption)}" src="{source}">'
-
-
-def _inline(inline: Inline) -> str:
-    def written(span: object) -> str:
+    def span(self, span: Span) -> str:
         if isinstance(span, Math):
-            return _math(span)
+            return _plain_html(span) if self.is_notebook else _mathml(span)
         if isinstance(span, Link):
-            return f'<a href="#{span.anchor}">{_escaped(span.text)}</a>'
-        return '<span class="blank"></span>' if isinstance(span, Blank) else _escaped(str(span))
+            text = _escaped(span.text)
+            return text if self.is_notebook else f'<a href="#{span.anchor}">{text}</a>'
+        if isinstance(span, Blank):
+            return "_" * 10 if self.is_notebook else '<span class="blank"></span>'
+        return _escaped(span)
 
-    return "".join(map(written, spans(inline)))
+
+def _figure(content: str, caption: str) -> str:
+    return f'<div class="figure">{content}<p class="caption">{_escaped(caption)}</p></div>'
 
 
-def _math(formula: Math) -> str:
+def _image(svg: bytes, description: str) -> str:
+    source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    return f'<img alt="{_escaped(description)}" src="{source}">'
+
+
+def _plain_html(formula: Math) -> str:
+    return "".join(
+        atom.html + (atom.superscript and f"<sup>{_escaped(atom.superscript)}</sup>")
+        for atom in formula.atoms
+    )
+
+
+def _mathml(formula: Math) -> str:
     """Browsers do not break lines inside MathML, so a long formula is set in several parts."""
     gap = "</math><wbr><math>" if len(formula.text) > _LONGEST_UNBROKEN else ""
     atoms = (_atom(atom) + (gap if atom.may_break_after else "") for atom in formula.atoms)

@@ -8,18 +8,18 @@ from exactprice.report.document import (
     Block,
     Bullets,
     Derivation,
+    Diagram,
     Document,
     Heading,
     Inline,
     Link,
     Paragraph,
     Picture,
-    Rendered,
     Table,
     plain_text,
     spans,
+    unfolded,
 )
-from exactprice.report.figures import saved
 from exactprice.report.notation import Math
 from exactprice.text import column_groups, one_line, printable
 
@@ -65,22 +65,22 @@ _ACCENTS = dict(
 )
 
 
-def render_latex(document: Document, folder: str, fragment: bool = False) -> Rendered:
+def render_latex(document: Document, folder: str, fragment: bool = False) -> str:
     title = escaped(one_line(document.title))
     body = [
         r"\begingroup\setlength{\parindent}{0pt}\setlength{\parskip}{4pt}\raggedright",
         rf"{{\Large\bfseries {title}\par}}",
-        *(_block(block, folder) for block in document.blocks),
+        *(_block(block, folder) for block in unfolded(document.blocks)),
         r"\par\endgroup",
     ]
     whole = [f"% Needs {_PACKAGES}", *body] if fragment else [_PREAMBLE, *body, r"\end{document}"]
-    pictures = [block for block in document.blocks if isinstance(block, Picture)]
-    files = {f"{folder}/{picture.name}.pdf": saved(picture.draw, "pdf") for picture in pictures}
-    return Rendered("\n\n".join(whole) + "\n", files)
+    return "\n\n".join(filter(None, whole)) + "\n"
 
 
 def _block(block: Block, folder: str) -> str:
     match block:
+        case Heading(3, text):
+            return rf"\smallskip\penalty-200\textbf{{{escaped(text)}}}\par\nobreak"
         case Heading(level, text):
             return rf"\{'sub' * (level - 1)}section*{{{escaped(text)}}}"
         case Paragraph(content):
@@ -92,18 +92,25 @@ def _block(block: Block, folder: str) -> str:
             return "\n".join(_tables(block))
         case Derivation():
             return "\n".join(_derivation(block))
-        case Picture(name, caption):
+        case Picture(_, caption, panels):
+            share = 0.99 / len(panels)
+            images = (
+                rf"\resizebox{{\ifdim\width>{share:.2f}\linewidth {share:.2f}\linewidth"
+                rf"\else\width\fi}}{{!}}{{\includegraphics{{{folder}/{name}.pdf}}}}"
+                for name in block.names
+            )
             return (
-                rf"\begin{{minipage}}{{\linewidth}}\centering\includegraphics[width=\linewidth,"
-                rf"height=0.6\textheight,keepaspectratio]{{{folder}/{name}.pdf}}\par"
+                rf"\begin{{minipage}}{{\linewidth}}\centering{''.join(images)}\par"
                 "\n"
                 rf"{{\small {escaped(caption)}\par}}\end{{minipage}}"
             )
+        case Diagram():  # with no file to draw it in, the tables must serve
+            return ""
     raise AssertionError(block)
 
 
 def _derivation(block: Derivation) -> Iterator[str]:
-    rows = [f"${{}}={{}}${_inline(step)}" for step in block.steps]
+    rows = [f"${{}}={{}}${_inline(step)}" for step in block.lines]
     if 0 < len(block.cases) <= _MOST_CASES:
         cases = r"\\ ".join(rf"{latex(a)} & \text{{if }} {latex(b)}" for a, b in block.cases)
         rows.append(rf"${{}}=\begin{{cases}}{cases}\end{{cases}}$")
@@ -111,6 +118,8 @@ def _derivation(block: Derivation) -> Iterator[str]:
         for index, (rule, condition) in enumerate(block.cases):
             equals = r"\phantom{{}={}}" if index else "{}={}"
             rows.append(f"${equals}{latex(rule)}$ \\quad if {_inline(condition)}")
+    if block.remark:
+        rows.append(rf"$\phantom{{{{}}={{}}}}${{\small {_inline(block.remark)}}}")
     yield r"{\setlength{\parskip}{2pt}\setlength{\lineskip}{3pt}\setlength{\lineskiplimit}{2pt}"
     for index, row in enumerate(rows):
         subject = "" if index else _inline(block.subject)

@@ -1,36 +1,37 @@
-"""Markdown, with mathematics between dollar signs as GitHub and Jupyter read it."""
+"""Markdown, with mathematics between dollar signs, for GitHub, pandoc and Jupyter alike."""
 
 import re
 from collections.abc import Iterator, Sequence
+from textwrap import indent
 
 from exactprice.report.document import (
     Blank,
     Block,
     Bullets,
     Derivation,
+    Diagram,
     Document,
     Heading,
     Inline,
     Link,
     Paragraph,
     Picture,
-    Rendered,
     Table,
+    plain_text,
     spans,
+    unfolded,
 )
-from exactprice.report.figures import saved
-from exactprice.report.notation import Math, math, words
+from exactprice.report.figures.tree import as_text
+from exactprice.report.notation import Atom, Math, math, words
 from exactprice.text import one_line, printable
 
+_INDENT = Math((Atom("", r"\qquad "),))  # pdflatex has no glyph for a wide space in the text
+_NO_EQUALS = Math((Atom("", r"\quad "),))
 
-def render_markdown(document: Document, folder: str) -> Rendered:
-    parts = [
-        f"# {_escaped(one_line(document.title))}",
-        *(_block(b, folder) for b in document.blocks),
-    ]
-    pictures = [block for block in document.blocks if isinstance(block, Picture)]
-    files = {f"{folder}/{picture.name}.png": saved(picture.draw, "png") for picture in pictures}
-    return Rendered("\n\n".join(parts) + "\n", files)
+
+def render_markdown(document: Document, folder: str) -> str:
+    blocks = (_block(block, folder) for block in unfolded(document.blocks))
+    return "\n\n".join([f"# {_escaped(one_line(document.title))}", *filter(None, blocks)]) + "\n"
 
 
 def _block(block: Block, folder: str) -> str:
@@ -44,25 +45,30 @@ def _block(block: Block, folder: str) -> str:
         case Bullets(items):
             return "\n".join(f"- {_inline(item)}" for item in items)
         case Table(headers, rows):
-            return "\n".join([_row(headers), "|---" * len(headers) + "|", *map(_row, rows)])
+            # pandoc shares the page among the columns by the lengths of their rules.
+            lengths = (max(map(len, map(plain_text, c))) for c in zip(headers, *rows, strict=True))
+            rule = "|".join("-" * (min(length, 40) + 3) for length in lengths)
+            return "\n".join([_row(headers), f"|{rule}|", *map(_row, rows)])
         case Derivation():
             return "\\\n".join(_derivation(block))
-        case Picture(name, caption):
-            return f"![{_escaped(caption)}]({folder}/{name}.png)\n\n*{_escaped(caption)}*"
+        case Picture(_, caption):
+            images = "\n".join(f"![{name}]({folder}/{name}.png)" for name in block.names)
+            return f"{images}\\\n*{_escaped(caption)}*"
+        case Diagram():
+            drawn = as_text(block)
+            return drawn and f"{indent(drawn, '    ')}\n\n{_escaped(block.legend('Starred'))}"
     raise AssertionError(block)
 
 
 def _derivation(block: Derivation) -> Iterator[str]:
-    for index, step in enumerate(block.steps):
-        lead = math(block.subject, " = ") if index == 0 else math(" = ")
-        line: Inline = [lead, " ", step] if isinstance(step, Blank) else math(lead, step)
-        yield "&emsp; " * bool(index) + _inline(line)
+    for index, line in enumerate(block.lines):
+        first, *rest = spans(line)
+        lead = math(_INDENT if index else block.subject, " = ")
+        yield _inline([math(lead, first), *rest] if isinstance(first, Math) else [lead, first])
     for index, (rule, condition) in enumerate(block.cases):
-        yield (
-            "&emsp;" * (1 + bool(index))
-            + " "
-            + _inline(math("" if index else " = ", rule, words(" if "), condition))
-        )
+        yield _inline(math(_INDENT, _NO_EQUALS if index else " = ", rule, words(" if "), condition))
+    if block.remark:
+        yield _inline(block.remark)
 
 
 def _row(cells: Sequence[Inline]) -> str:
@@ -74,7 +80,7 @@ def _inline(inline: Inline) -> str:
         if isinstance(span, Math):
             return _math(span)
         return (
-            r"\_" * 10
+            " " + r"\_" * 10
             if isinstance(span, Blank)
             else _escaped(span.text if isinstance(span, Link) else str(span))
         )
@@ -91,11 +97,14 @@ def _math(formula: Math) -> str:
         if re.fullmatch("[A-Za-z0-9+]+", atom.superscript):
             latex += rf"^{{\text{{{atom.superscript}}}}}"
         elif atom.superscript:
-            parts, latex = (
-                [*parts, f"${latex.strip()}$<sup>{_escaped(atom.superscript)}</sup> "],
-                "",
-            )
-    return "".join(parts) + (latex and f"${latex.strip()}$")
+            parts, latex = [*parts, _dollars(latex), f" {_escaped(f'[{atom.superscript}]')} "], ""
+    return "".join(parts) + _dollars(latex)
+
+
+def _dollars(latex: str) -> str:
+    """GitHub reads Markdown first. With spaces, _ starts no emphasis and ]( no link."""
+    spaced = latex.replace("_", " _ ").replace("](", "] (").strip()
+    return spaced and f"${spaced}$"
 
 
 def _escaped(text: str) -> str:
@@ -103,4 +112,6 @@ def _escaped(text: str) -> str:
     text = re.sub(
         r"[\\`*_\[\]|~#!$@]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=^\d)[.)](?= )", r"\\\g<0>", text
     )
+    if text.count("^") > 1:  # a pair of them is pandoc's superscript
+        text = text.replace("^", r"\^")
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

@@ -4,20 +4,22 @@ from exactprice.report.document import (
     Block,
     Bullets,
     Derivation,
+    Diagram,
     Document,
     Heading,
     Paragraph,
-    Rendered,
     Table,
     plain_text,
+    unfolded,
 )
+from exactprice.report.figures.tree import as_text
 from exactprice.text import as_table, one_line, wrapped
 
 
-def render_text(document: Document) -> Rendered:
+def render_text(document: Document) -> str:
     parts = [_underlined(document.title, "=")]
     previous = None
-    for block in document.blocks:
+    for block in unfolded(document.blocks):
         if text := _block(block):
             is_label = isinstance(previous, Heading) and previous.level == 3
             is_joined = isinstance(block, Derivation) and (
@@ -25,7 +27,7 @@ def render_text(document: Document) -> Rendered:
             )
             parts += ["\n" if is_joined else "\n\n", text]
             previous = block
-    return Rendered("".join(parts) + "\n")
+    return "".join(parts) + "\n"
 
 
 def _block(block: Block) -> str:
@@ -42,6 +44,8 @@ def _block(block: Block) -> str:
             return as_table([*map(plain_text, headers)], [[*map(plain_text, row)] for row in rows])
         case Derivation():
             return _derivation(block)
+        case Diagram() if drawn := as_text(block):
+            return f"{drawn}\n\n{wrapped(one_line(block.legend('Starred')))}"
     return ""
 
 
@@ -52,10 +56,12 @@ def _underlined(text: str, mark: str) -> str:
 
 def _derivation(block: Derivation) -> str:
     lead = f"  {block.subject.text} "
-    rows = [f"= {plain_text(step)}" for step in block.steps]
+    rows = [f"= {plain_text(step)}" for step in block.lines]
     width = max((len(rule.text) for rule, _ in block.cases), default=0)
     for index, (rule, condition) in enumerate(block.cases):
         rows.append(f"{' ' if index else '='} {rule.text:{width}}   if {condition.text}")
+    if block.remark:
+        rows.append(f"  {plain_text(block.remark)}")
     pad = " " * len(lead)
     return "\n".join(
         wrapped(row.replace("\n", " "), pad if index else lead, pad + "    ")

@@ -7,8 +7,9 @@ from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.market import Node
 from exactprice.pricing.induction import PARTIES, Side
 from exactprice.pricing.stopping import MixedStop
+from exactprice.reals.style import Style
 from exactprice.report.document import Blank, Block, Derivation, Heading, Picture, prose
-from exactprice.report.figures.steps import dual_figure, primal_figure
+from exactprice.report.figures.steps import dual_panels, primal_panels
 from exactprice.report.notation import (
     Math,
     at_node,
@@ -89,7 +90,7 @@ def _primal(selection: Selection, node: Node, side: Side, is_illustrated: bool) 
         yield Picture(
             f"{selection.anchors[node.name]}-{party}",
             f"The {party}'s functions at {node.name}.{shape} {_TILTED}",
-            partial(primal_figure, node, at, successors, combine),
+            primal_panels(node, at, successors, combine, Style()),
         )
 
 
@@ -110,7 +111,7 @@ def _dual(
         yield Picture(
             f"{selection.anchors[node.name]}-dual",
             f"The concave caps at {node.name}.{chord * bool(mix)}",
-            partial(dual_figure, at, successors, mix),
+            dual_panels(at, successors, mix.Y if mix else None, Style()),
         )
 
 

@@ -1,9 +1,6 @@
 """The prices, and the market that they belong to."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
-
-from gmpy2 import mpq
 
 from exactprice.casefile import Case
 from exactprice.market import Node, label
@@ -16,16 +13,13 @@ from exactprice.report.document import (
     Inline,
     Link,
     Paragraph,
-    Picture,
     Table,
     prose,
 )
-from exactprice.report.figures.market import fits_a_picture, region_figure, tree_figure
 from exactprice.report.notation import Math, math, words
 from exactprice.report.selection import Selection
 
 PRICE_NAMES = {"ask": "ask (the seller's price)", "bid": "bid (the buyer's price)"}
-_A_LONG_FRACTION = mpq(10**20, 3 * 10**20 + 1)
 
 
 def prices(selection: Selection, stated: Mapping[Side, Price]) -> Iterator[Block]:
@@ -45,7 +39,7 @@ def price_inline(price: Price) -> Inline:
     if price.exact is None:
         return [decimal(price), " (enclosed: the correct rounding)"]
     fraction = math(price.exact)
-    if fraction.text.startswith("~"):
+    if fraction.text != str(price.exact):
         return [decimal(price), " (exact, and shortened here)"]
     if price.exact.denominator == 1:
         return fraction
@@ -68,30 +62,16 @@ def _summary(selection: Selection) -> str:
 
 
 def market(selection: Selection, case: Case) -> Iterator[Block]:
-    solution, tree = selection.solution, selection.solution.tree
+    tree = selection.solution.tree
     yield Heading(1, "Market", "market")
     yield Bullets([*case.conventions, *(f"note: {note}" for note in case.notes)])
     lapsing = " A node whose name ends in + is the extra instant at which the option lapses."
     yield prose(
-        "All money is discounted to step 0. The payoff is $xi$ in cash and $zeta$ shares. A number "
-        "marked like ${}$ is a long fraction, correctly rounded." + lapsing * case.option.lapse,
-        _A_LONG_FRACTION,
+        "All money is discounted to step 0. The payoff is $xi$ in cash and $zeta$ shares. Decimals "
+        "are correctly rounded." + lapsing * case.option.lapse
     )
     shown = {*(node.name for node in selection.nodes), *(selection.along or tree.nodes)}
     yield node_table([node for node in tree if node.name in shown], selection.anchors)
-    has_mixing = "ask" in selection.sides and not selection.worksheet and not selection.along
-    if fits_a_picture(tree):
-        mixed = solution.mixed_stopping() if has_mixing else {}
-        caption = "Each node with its quotes and its payoff (cash, shares)."
-        shading = " Shaded: the seller's mixed stopping time falls here with some probability."
-        yield Picture(
-            "tree",
-            caption + shading * has_mixing,
-            partial(tree_figure, tree, mixed, selection.anchors),
-        )
-    if case.steps > 4 and not selection.worksheet:
-        caption = "The exercise region: where exercise, rather than waiting, sets each side's z."
-        yield Picture("region", caption, partial(region_figure, solution, case.steps))
 
 
 def node_table(nodes: Sequence[Node], anchors: Mapping[str, str]) -> Table:

@@ -1,0 +1,125 @@
+"""A document in any of the formats, as a string or as a file with its figures beside it."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from exactprice.errors import InputError, quoted, suggestion
+from exactprice.files import format_of, write_file
+from exactprice.functions.drawing import HOW_TO_GET_FIGURES, can_draw
+from exactprice.progress import tracked
+from exactprice.report.document import (
+    Block,
+    Diagram,
+    Document,
+    Fold,
+    Paragraph,
+    Picture,
+    in_one_style,
+    unfolded,
+)
+from exactprice.report.figures import saved
+from exactprice.report.figures.tree import as_picture
+from exactprice.report.formats.html import render_html
+from exactprice.report.formats.latex import render_latex
+from exactprice.report.formats.markdown import render_markdown
+from exactprice.report.formats.text import render_text
+
+FORMATS = ("text", "markdown", "latex", "html")
+_NEEDS_A_FILE = "Write this report to a file, with -o, to get its figures."
+
+
+@dataclass(frozen=True)
+class Rendered:
+    text: str
+    files: dict[str, bytes] = field(default_factory=dict)
+    """The figures that the text refers to, by their paths from it."""
+
+
+def render(
+    document: Document,
+    format: str = "text",
+    *,
+    fragment: bool = False,
+    figures: bool = True,
+    folder: str | None = None,
+    progress: bool = False,
+) -> Rendered:
+    """As text, markdown, latex, html, or `"notebook"`: HTML that survives Jupyter's sanitiser.
+
+    Markdown and LaTeX have figures only if there is a `folder` to put them in.
+    """
+    if format not in (*FORMATS, "notebook"):
+        raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")
+    blocks = [each for block in document.blocks for each in in_one_style([block], document.style)]
+    needs_files = format in ("markdown", "latex")
+    if format == "text":
+        blocks = _without(blocks, Picture)
+    elif not figures:
+        blocks = _without(blocks, Picture, Diagram)
+    elif not can_draw():
+        blocks = _without(blocks, Picture, reason=HOW_TO_GET_FIGURES)
+    elif needs_files and folder is None:
+        blocks = _without(blocks, Picture, reason=_NEEDS_A_FILE)
+    elif needs_files:
+        blocks = [as_picture(b) if isinstance(b, Diagram) else b for b in unfolded(blocks)]
+    if format == "text":
+        return Rendered(render_text(replace(document, blocks=blocks)))
+    kind = {"markdown": "png", "latex": "pdf"}.get(format, "svg")
+    pictures = [block for block in unfolded(blocks) if isinstance(block, Picture)]
+    images = {}
+    with tracked(sum(len(p.panels) for p in pictures), "drawing", " figures", progress) as advance:
+        for picture in pictures:
+            for name, panel in zip(picture.names, picture.panels, strict=True):
+                images[name] = saved(panel, kind)
+                advance(1)
+    document = replace(document, blocks=blocks)
+    if not needs_files:
+        return Rendered(render_html(document, images, fragment, format == "notebook"))
+    files = {f"{folder}/{name}.{kind}": image for name, image in images.items()}
+    if format == "latex":
+        return Rendered(render_latex(document, folder or "", fragment), files)
+    return Rendered(render_markdown(document, folder or ""), files)
+
+
+def save(
+    document: Document,
+    file: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    fragment: bool = False,
+    figures: bool = True,
+    progress: bool = False,
+) -> None:
+    """Write it in the format of the file's ending, with any figures in a folder beside it."""
+    target = Path(file)
+    folder = re.sub("[^A-Za-z0-9]+", "-", target.stem).strip("-") + "-figures"
+    rendered = render(
+        document,
+        format or format_of(target, FORMATS),
+        fragment=fragment,
+        figures=figures,
+        folder=folder.lstrip("-"),
+        progress=progress,
+    )
+    write_file(target, rendered.text)
+    for name, content in rendered.files.items():
+        write_file(target.parent / name, content, make_folder=True)
+
+
+def _without(blocks: Sequence[Block], *kinds: type, reason: str = "") -> list[Block]:
+    """The reason, if there is one, stands where the first of them was."""
+    reasons = [Paragraph(reason)] if reason else []
+
+    def kept(blocks: Sequence[Block]) -> Iterator[Block]:
+        for block in blocks:
+            if isinstance(block, Fold):
+                yield replace(block, blocks=list(kept(block.blocks)))
+            elif not isinstance(block, kinds):
+                yield block
+            elif reasons:
+                yield reasons.pop()
+
+    return list(kept(blocks))
