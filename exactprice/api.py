@@ -4,8 +4,16 @@ from exactprice import limits
 from exactprice.casefile import CaseLike, load
 from exactprice.market import arbitrage
 from exactprice.market.stand_in import stand_in
-from exactprice.pricing.induction import Side
-from exactprice.pricing.prices import DEFAULT_DIGITS, Method, Price, Prices, Request, price_market
+from exactprice.pricing.prices import (
+    DEFAULT_DIGITS,
+    Method,
+    Price,
+    Prices,
+    Quantity,
+    Request,
+    price_market,
+    quantities,
+)
 from exactprice.pricing.solution import Solution
 
 
@@ -27,19 +35,20 @@ def price(
     """
     case, request = load(case), Request(digits, method, precision, progress)
     with case.blamed():
-        return Prices(*(price_market(case.market, side, request) for side in ("ask", "bid")))
+        market = case.market
+        return Prices(*(price_market(market, each, request) for each in quantities(market)))
 
 
 def price_side(
     case: CaseLike,
-    side: Side,
+    side: Quantity,
     *,
     digits: int = DEFAULT_DIGITS,
     method: Method = "auto",
     precision: int | None = None,
     progress: bool = False,
 ) -> Price:
-    """Only the `"ask"` or the `"bid"`. The options are those of `price`."""
+    """Only the `"ask"`, the `"bid"` or the `"value"`. The options are those of `price`."""
     case = load(case)
     with case.blamed():
         return price_market(case.market, side, Request(digits, method, precision, progress))

@@ -1,7 +1,11 @@
 """The errors that exactprice raises on purpose."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from fractions import Fraction
+from itertools import islice
+
+from gmpy2 import mpq
 
 
 class ExactPriceError(Exception):
@@ -47,8 +51,21 @@ def noted(notes: Iterable[str]) -> Iterator[None]:
 
 def quoted(value: object, width: int = 60) -> str:
     """Someone's text as it goes into a message: in quotes, on one line, and not too long."""
-    text = str(value)
+    text = spelled(value)
     return repr(text if len(text) <= width else text[: width - 3] + "...")
+
+
+def spelled(value: object, depth: int = 4) -> str:
+    """`str`, but with lists and tables as a case file has them, and numbers of any length."""
+    if isinstance(value, Mapping):
+        pairs = (f"{key} = {spelled(value[key], depth - 1)}" for key in islice(value, 30))
+        return f"{{{', '.join(pairs) if depth else '...'}}}"
+    if isinstance(value, list | tuple):
+        items = (spelled(item, depth - 1) for item in value[:30])
+        return f"[{', '.join(items) if depth else '...'}]"
+    if type(value) is int or isinstance(value, Fraction):  # `str` stops at 4,300 digits
+        return str(mpq(value.numerator, value.denominator))
+    return str(value)
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -14,23 +14,23 @@ from gmpy2 import mpq
 from exactprice.casefile import casebook
 from exactprice.casefile.document import read_document, with_settings
 from exactprice.casefile.expression import RESERVED
-from exactprice.casefile.model import read_model
+from exactprice.casefile.model import MODEL_KEYS, read_model
 from exactprice.casefile.nodes import read_nodes
-from exactprice.casefile.option import VARIABLES, read_option
+from exactprice.casefile.option import OPTION_KEYS, VARIABLES, read_option, read_strike
 from exactprice.casefile.section import Section, as_table, read_number
 from exactprice.display import Displayed
-from exactprice.errors import InputError, located, noted, quoted, suggestion
+from exactprice.errors import InputError, located, noted, quoted, spelled, suggestion
 from exactprice.market import Lattice, Market, Site, Tree
 from exactprice.market.arbitrage import require_no_arbitrage
-from exactprice.market.lattice import LatticeMarket
+from exactprice.market.lattice_market import LatticeMarket, lattice_market
 from exactprice.market.states import tree_of_states
 
 FORMAT = "exactprice-case/1"
 _KEYS = ("format", "title", "nodes", "model", "option", "parameters", "claims", "lesson")
 _HINTS = {
     key: f"It belongs in a table: {table}.{key}."
-    for table, keys in [("model", "steps spot up down cost"), ("option", "strike lapse")]
-    for key in keys.split()
+    for table, keys in [("model", MODEL_KEYS), ("option", OPTION_KEYS)]
+    for key in keys
 }
 
 
@@ -64,11 +64,13 @@ class Case(Displayed):
             raise InputError(f"this version reads {FORMAT}, not {quoted(document['format'])}")
         if ("nodes" in document) == ("model" in document):
             raise InputError("a case needs [nodes] or [model], and not both")
-        self.title = str(document.get("title", Path(self.source).stem))
+        self.title = spelled(document.get("title", Path(self.source).stem))
         self.parameters = _read_parameters(document.get("parameters", {}))
         if "model" in document:
-            model = document["model"]
-            self.lattice = read_model(model, self.parameters, self.conventions, self.notes)
+            strike = partial(read_strike, document.get("option", {}), self.parameters)
+            self.lattice = read_model(
+                document["model"], self.parameters, strike, self.conventions, self.notes
+            )
         else:
             self._sites = read_nodes(document["nodes"], self.parameters, self.notes)
             self.conventions.append(_describe(self._sites))
@@ -105,7 +107,7 @@ class Case(Displayed):
         """The discounted market, which may yet have an arbitrage."""
         with self.blamed():
             if self.lattice:
-                return self.lattice.market(self.option)
+                return lattice_market(self.lattice, self.option)
             return tree_of_states(self._sites, self.option)
 
     @cached_property
@@ -181,4 +183,7 @@ def _describe(layers: list[list[Site]]) -> str:
     sites = [site for layer in layers for site in layer]
     has_interest = any(not isinstance(site.growth, mpq) or site.growth != 1 for site in sites)
     interest = "the bond grows by 1 + step_rate after a node" if has_interest else "no interest"
-    return f"tree of {len(sites)} nodes, last step {len(layers) - 1}; {interest}"
+    described = f"tree of {len(sites)} nodes, last step {len(layers) - 1}; {interest}"
+    if any(site.dividend for site in sites):
+        described += "; a dividend is paid in cash on arrival, and the quotes are ex-dividend"
+    return described

@@ -17,6 +17,7 @@ from exactprice.rational import Number
 Table: TypeAlias = Mapping[str, Any]
 Exercise: TypeAlias = str | Iterable[int]
 Payoff: TypeAlias = Number | Callable[..., Number]
+Condition: TypeAlias = str | Callable[..., bool]
 
 
 def put(
@@ -25,9 +26,12 @@ def put(
     settlement: str = "physical",
     exercise: Exercise = "american",
     lapse: bool = True,
+    knock_out: Condition | None = None,
+    knock_in: Condition | None = None,
 ) -> Table:
     """The `[option]` table of a put."""
-    return {"payoff": "put", "strike": strike, "settlement": settlement, **_dates(exercise, lapse)}
+    terms = _terms(exercise, lapse, knock_out, knock_in)
+    return {"payoff": "put", "strike": strike, "settlement": settlement, **terms}
 
 
 def call(
@@ -36,36 +40,49 @@ def call(
     settlement: str = "physical",
     exercise: Exercise = "american",
     lapse: bool = True,
+    knock_out: Condition | None = None,
+    knock_in: Condition | None = None,
 ) -> Table:
     """The `[option]` table of a call."""
-    return {**put(strike, settlement=settlement, exercise=exercise, lapse=lapse), "payoff": "call"}
+    terms = _terms(exercise, lapse, knock_out, knock_in)
+    return {"payoff": "call", "strike": strike, "settlement": settlement, **terms}
 
 
 def option(
-    *, cash: Payoff = 0, shares: Payoff = 0, exercise: Exercise = "american", lapse: bool = False
+    *,
+    cash: Payoff = 0,
+    shares: Payoff = 0,
+    exercise: Exercise = "american",
+    lapse: bool = False,
+    knock_out: Condition | None = None,
+    knock_in: Condition | None = None,
 ) -> Table:
     """The `[option]` table of any payoff: a number, an expression, or a function.
 
     A function names what it needs among S, t, bid, ask, S_max, S_min, S_mean, path (every price
     so far) and the case's parameters.
     """
-    return {"cash": cash, "shares": shares, **_dates(exercise, lapse)}
+    return {"cash": cash, "shares": shares, **_terms(exercise, lapse, knock_out, knock_in)}
 
 
 def binomial(
-    option: Table, *, parameters: Table | None = None, title: str = "", **model: Number
+    option: Table, *, parameters: Table | None = None, title: str = "", **model: Any
 ) -> Case:
     """An option on a binomial lattice, from the keys of `[model]`."""
     return Case(title=title, model=model, option=option, parameters=parameters)
 
 
 def trinomial(
-    option: Table, *, parameters: Table | None = None, title: str = "", **model: Number
+    option: Table, *, parameters: Table | None = None, title: str = "", **model: Any
 ) -> Case:
     """An option on a trinomial lattice, from the keys of `[model]`."""
     return binomial(option, parameters=parameters, title=title, **{**model, "kind": "trinomial"})
 
 
-def _dates(exercise: Exercise, lapse: bool) -> Table:
+def _terms(
+    exercise: Exercise, lapse: bool, knock_out: Condition | None, knock_in: Condition | None
+) -> Table:
     is_list = isinstance(exercise, Iterable) and not isinstance(exercise, str)
-    return {"exercise": list(exercise) if is_list else exercise, "lapse": lapse}
+    barriers = {"knock_out": knock_out, "knock_in": knock_in}
+    given = {key: condition for key, condition in barriers.items() if condition is not None}
+    return {"exercise": list(exercise) if is_list else exercise, "lapse": lapse, **given}

@@ -6,15 +6,15 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactprice import limits
+from exactprice.casefile.hints import NODE_HINTS
 from exactprice.casefile.section import Section, as_table
-from exactprice.errors import InputError, located, quoted, suggestion
+from exactprice.errors import InputError, located, quoted, spelled, suggestion
 from exactprice.market import Portfolio, Site
 from exactprice.rational import ZERO
 
-NODE_KEYS = ("price", "bid", "ask", "cash", "shares", "exercise", "next", "step_rate")
-NODE_HINTS = dict.fromkeys(
-    ["step", "time", "t"], "A node's step follows from its name or from `next`, so leave it out."
-)
+__all__ = ["NODE_HINTS", "NODE_KEYS", "read_nodes"]
+
+NODE_KEYS = ("price", "bid", "ask", "cash", "shares", "exercise", "next", "step_rate", "dividend")
 
 
 def read_nodes(table: Any, parameters: Mapping[str, mpq], notes: list[str]) -> list[list[Site]]:
@@ -60,6 +60,8 @@ def _site(name: str, step: int, node: Section, successors: list[str], notes: lis
             f"{node.place}: step_rate is the rate r, so the bond grows by the factor {1 + rate}. "
             f'For the factor {node.written("step_rate")}, write step_rate = "{rate - 1}".'
         )
+    if (dividend := node.number("dividend", ZERO)) < 0:
+        raise node.error("cannot be negative", "dividend")
     allowed = node.flag("exercise", True)
     return Site(
         name,
@@ -70,6 +72,7 @@ def _site(name: str, step: int, node: Section, successors: list[str], notes: lis
         tuple(successors),
         1 + rate,
         payoff if allowed else None,
+        dividend,
     )
 
 
@@ -80,7 +83,7 @@ def _linked(nodes: Mapping[str, Section]) -> dict[str, list[str]]:
         listed = [given] if isinstance(given, str) else given
         if not isinstance(listed, Sequence) or not all(isinstance(x, str | int) for x in listed):
             raise node.error('expected a list of names, such as ["u", "d"]', "next")
-        successors[name] = names = [str(target) for target in listed]
+        successors[name] = names = [spelled(target) for target in listed]
         for target in names:
             if target not in nodes:
                 problem = f"there is no node {quoted(target)}. {suggestion(target, nodes)}"

@@ -6,25 +6,27 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from exactprice.casefile.expression import parse
+from exactprice.casefile.expression import parse, parse_condition
+from exactprice.casefile.hints import OPTION_HINTS
 from exactprice.casefile.python_payoff import python_payoff
 from exactprice.casefile.section import Section, read_number, whole_number
-from exactprice.errors import InputError, located
+from exactprice.errors import InputError, located, spelled
 from exactprice.market import Amount, Option
-from exactprice.market.option import NODE_VARIABLES, PATH_VARIABLES
+from exactprice.market.option import NODE_VARIABLES, PATH_VARIABLES, Barrier
 from exactprice.rational import ONE, ZERO, brief
 
-OPTION_KEYS = ("payoff", "strike", "settlement", "cash", "shares", "exercise", "lapse")
+_BARRIERS = ("knock_out", "knock_in")
+OPTION_KEYS = ("payoff", "strike", "settlement", "cash", "shares", "exercise", "lapse", *_BARRIERS)
 VARIABLES = (*NODE_VARIABLES, *PATH_VARIABLES)
 
 
 def read_option(
     table: Any, steps: int, parameters: Mapping[str, mpq], conventions: list[str]
 ) -> Option:
-    option = Section("[option]", table, OPTION_KEYS, parameters)
+    option = Section("[option]", table, OPTION_KEYS, parameters, OPTION_HINTS)
     if "payoff" not in option and "strike" in option and ("cash" in option or "shares" in option):
         raise option.error("with cash or shares, name it under [parameters] instead", "strike")
-    if re.search(r"[(\d]", str(option.table.get("payoff"))):
+    if re.search(r"[(\d]", spelled(option.table.get("payoff"))):
         raise option.error('is "put" or "call". Give an expression as cash = "..."', "payoff")
     style = option.one_of(["payoff", "strike", "settlement"], ["cash", "shares"])
     amounts = None
@@ -38,7 +40,35 @@ def read_option(
     lapse = option.flag("lapse", style == 0)
     ending = "the holder may let it lapse" if lapse else "it must be exercised (no lapse)"
     conventions.append(f"{described}; {ending}")
-    return Option(amounts, exercise, lapse)
+    return Option(amounts, exercise, lapse, _barrier(option, conventions))
+
+
+def read_strike(table: Any, parameters: Mapping[str, mpq]) -> mpq:
+    option = Section("[option]", table, OPTION_KEYS, parameters, OPTION_HINTS)
+    option.require("strike", "the model's tree is built around the strike of a put or a call")
+    return option.above(0, "strike")
+
+
+def _barrier(option: Section, conventions: list[str]) -> Barrier | None:
+    which = option.one_of(*([key] for key in _BARRIERS))
+    if which is None:
+        return None
+    key, knocks_in = _BARRIERS[which], which == 1
+    given = option.table[key]
+    with located(option.at(key)):
+        if callable(given):
+            condition = python_payoff(given, option.parameters)
+        elif isinstance(given, str):
+            condition = parse_condition(given, option.parameters, VARIABLES)
+        else:
+            raise InputError(f'expected a condition, such as "S <= {option.written(key)}"')
+        if others := sorted(condition.variables - {"S", "t"}):
+            raise InputError(f"a barrier is tested at each node, on S and t, not on {others[0]}")
+    conventions.append(
+        f"knocked {'in' if knocks_in else 'out'} at the first node, from step 0, where "
+        f"{_written(option, key)}; {'before' if knocks_in else 'from'} then it pays nothing"
+    )
+    return Barrier(condition, knocks_in)
 
 
 def _put_or_call(option: Section, conventions: list[str]) -> tuple[Amount, Amount]:
@@ -66,7 +96,7 @@ def _amount(option: Section, key: str) -> Amount:
 
 def _written(option: Section, key: str) -> str:
     value = option.table[key]
-    return "a Python function" if callable(value) else " ".join(str(value).split())
+    return "a Python function" if callable(value) else " ".join(spelled(value).split())
 
 
 def _exercise(option: Section, steps: int) -> tuple[frozenset[int] | None, str]:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, time
 from typing import Any
 
 from gmpy2 import mpq
 
 from exactprice.casefile.expression import parse
-from exactprice.errors import InputError, located, quoted, suggestion
+from exactprice.errors import InputError, located, quoted, spelled, suggestion
 from exactprice.field import FieldElement, ForeignNumberError
 from exactprice.rational import rational
 
@@ -33,7 +33,7 @@ def read_number(value: Any, parameters: Mapping[str, mpq]) -> mpq:
 
 
 def read_flag(value: Any) -> bool:
-    word = str(value).strip().lower()
+    word = spelled(value).strip().lower()
     if word not in _TRUTH:
         raise InputError(f"expected true or false, not {quoted(value)}")
     return _TRUTH[word]
@@ -89,13 +89,31 @@ class Section:
             raise self.error(f"must be above {bound}, but is {self.written(key)}", key)
         return value
 
+    def listed(self, key: str, count: int, what: str) -> list[Section]:
+        """A table with just this key for each item of a list, or this table if it has no list."""
+        given = self.table.get(key)
+        if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
+            return [self]
+        items = list(given)
+        if len(items) != count:
+            raise self.error(f"expected {count} {what}, but found {len(items)}", key)
+        return [
+            Section(
+                f"{self.place}, item {number}",
+                {key: "" if item is None else item},
+                [key],
+                self.parameters,
+            )
+            for number, item in enumerate(items, 1)
+        ]
+
     def flag(self, key: str, default: bool) -> bool:
         with located(self.at(key)):
             return read_flag(self.table.get(key, default))
 
     def choice(self, key: str, choices: Sequence[str]) -> str:
         """One of `choices`, in any letter case. The first is the default."""
-        word = str(self.table.get(key, choices[0])).strip().lower()
+        word = spelled(self.table.get(key, choices[0])).strip().lower()
         if word not in choices:
             raise self.error(f"unknown value {quoted(word)}. {suggestion(word, choices)}", key)
         return word

@@ -4,10 +4,12 @@ A slip earns a note and nothing more: the value is still used as it was written.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from gmpy2 import mpq
 
 from exactprice.casefile.section import Section
+from exactprice.errors import InputError
 from exactprice.rational import brief
 
 _PERCENTAGES = {  # the value from which each is suspect
@@ -15,6 +17,7 @@ _PERCENTAGES = {  # the value from which each is suspect
     "continuous_rate": mpq(1),
     "annual_rate": mpq(1),
     "dividend_yield": mpq(1),
+    "foreign_rate": mpq(1),
     "cost": mpq(1, 4),
     "buy_cost": mpq(1, 4),
     "sell_cost": mpq(1, 4),
@@ -23,7 +26,8 @@ _PERCENTAGES = {  # the value from which each is suspect
 
 def likely_slips(model: Section) -> Iterator[str]:
     for key in model.table:
-        if key not in ("kind", "tree", "cost_at_start"):
+        # Whatever is not one plain number is for the model's own reader to take or refuse.
+        with suppress(InputError):
             value, written = model.number(key), model.written(key)
             if isinstance(value, mpq):
                 written = brief(value) if written in model.parameters else written

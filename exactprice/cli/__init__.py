@@ -1,7 +1,6 @@
 """The command line. Each command is a module with `add_arguments` and `run`."""
 
 import argparse
-import io
 import os
 import sys
 import traceback
@@ -10,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from exactprice import __version__
-from exactprice.cli.common import UNDECIDED, UNUSABLE
+from exactprice.cli.common import UNDECIDED, UNUSABLE, prepare_streams
 from exactprice.errors import InputError, UndecidedError
 from exactprice.text import printable
 
@@ -34,9 +33,7 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    for stream in sys.stdout, sys.stderr:
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # for consoles that are not UTF-8
+    prepare_streams()
     try:
         arguments = _parse(words)
         status: int = arguments.run(arguments)

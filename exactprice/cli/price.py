@@ -6,8 +6,8 @@ from argparse import ArgumentParser, Namespace
 from gmpy2 import mpq
 
 from exactprice.cli import common
-from exactprice.pricing.induction import SIDES
-from exactprice.pricing.prices import Price, Request, price_market
+from exactprice.pricing.expectation import about_value
+from exactprice.pricing.prices import Price, Request, price_market, quantities
 from exactprice.rational import Extended, Infinity, rounded
 from exactprice.text import one_line, wrapped
 
@@ -30,16 +30,21 @@ def run(arguments: Namespace) -> int:
     case = common.read_case(arguments)
     request = Request(arguments.digits, arguments.method, arguments.precision, progress=True)
     with case.blamed():
-        sides = [arguments.side] if arguments.side else SIDES
+        sides = [arguments.side] if arguments.side else quantities(case.market)
         prices = {side: price_market(case.market, side, request) for side in sides}
     if arguments.json:
         results = {side: price.to_json() for side, price in prices.items()}
         about = {"conventions": case.conventions, "notes": case.notes}
+        if "value" not in prices and not arguments.side and (remark := about_value(case.market)):
+            about["notes"] = [*case.notes, remark]
         common.emit(common.as_json({"format": FORMAT, "title": case.title, **results, **about}))
         return common.DONE
     lines = [wrapped(one_line(case.title))] if case.title else []
     lines += [wrapped(text, "  - ", "    ") for text in case.conventions]
-    lines += [f"{side}  {_describe(price, request)}" for side, price in prices.items()]
+    width = max(map(len, prices))
+    lines += [f"{side:{width}}  {_describe(price, request)}" for side, price in prices.items()]
+    if not arguments.side and (remark := about_value(case.market)):
+        lines.append(wrapped(remark))
     common.emit("\n".join(lines))
     return common.DONE
 

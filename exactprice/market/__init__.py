@@ -6,8 +6,9 @@ from exactprice.market.arbitrage import (
     equivalent_martingale,
     find_arbitrage,
 )
-from exactprice.market.lattice import Lattice, LatticeMarket
-from exactprice.market.node import Node, Portfolio
+from exactprice.market.lattice import Lattice
+from exactprice.market.lattice_market import LatticeMarket
+from exactprice.market.node import Node, Portfolio, Units
 from exactprice.market.option import Amount, Option
 from exactprice.market.paths import Path, Process, Weighted, label
 from exactprice.market.site import Site
@@ -27,6 +28,7 @@ __all__ = [
     "Process",
     "Site",
     "Tree",
+    "Units",
     "Weighted",
     "equivalent_martingale",
     "find_arbitrage",

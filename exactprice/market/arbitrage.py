@@ -15,7 +15,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from exactprice.errors import InputError, quoted
-from exactprice.market.lattice import LatticeMarket
+from exactprice.market.lattice_market import LatticeMarket
 from exactprice.market.node import NOTHING, Node, Portfolio
 from exactprice.market.paths import Process, Weighted, unfold
 from exactprice.market.tree import Market, Tree
@@ -100,8 +100,12 @@ class _Range(NamedTuple):
 
 def find_arbitrage(market: Market) -> Arbitrage | None:
     """An arbitrage that starts as late as possible, or None if there is none."""
-    if isinstance(market, LatticeMarket) and not market.lattice.additive:
-        return _find_in_lattice(market)
+    if isinstance(market, LatticeMarket):
+        lattice = market.lattice
+        if lattice.straddles_the_bond:  # the price itself is then a martingale under some P
+            return None
+        if not lattice.additive and not lattice.carry.pays_cash:
+            return _find_in_lattice(market)
     for node, allowed in _ranges(market):
         if shares := allowed.direction_of_arbitrage():
             return _exploit(market, node, shares)
@@ -169,9 +173,6 @@ def _find_in_lattice(market: LatticeMarket) -> Arbitrage | None:
     """The nodes of a layer differ only in scale, so one range serves the whole layer."""
     lattice = market.lattice
     successors: list[_Range] = []
-    factors = lattice.discounted_factors
-    if min(factors) < 1 < max(factors):  # the price itself is then a martingale under some P
-        return None
     closing_step = {1: lattice.steps, -1: lattice.steps}
     for step in range(lattice.steps, -1, -1):
         allowed = _range(*lattice.spread(step), successors)
@@ -184,7 +185,7 @@ def _find_in_lattice(market: LatticeMarket) -> Arbitrage | None:
             exits = {n.name: n.quote(-shares) for n in market.nodes(last, reached)}
             return Arbitrage(start.name, shares, start.quote(shares), exits)
         closing_step |= {shares: step for shares in (1, -1) if allowed.end(shares).quoted_here}
-        successors = [allowed.scaled(factor) for factor in factors]
+        successors = [allowed.scaled(factor) for factor in lattice.discounted_factors(step - 1)]
     return None
 
 

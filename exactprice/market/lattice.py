@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from exactprice import limits
-from exactprice.errors import LimitError
-from exactprice.market.node import Node
-from exactprice.market.option import Option
+from exactprice.market.carry import Carry
+from exactprice.market.schedule import Schedule
 from exactprice.market.site import Site
-from exactprice.market.states import tree_of_states
-from exactprice.market.tree import Market, Tree
 from exactprice.rational import ONE, ZERO
 from exactprice.reals import Real
 
@@ -24,24 +20,45 @@ Counts: TypeAlias = tuple[int, ...]
 """How often each move has been made."""
 
 _SPELLED_UP_TO = 4  # steps; later nodes are named like u3d2
+_NO_GROWTH, _NO_COST = Schedule((ONE,)), Schedule((ZERO,))
+_NO_CARRY = Carry(_NO_GROWTH, _NO_GROWTH)
 
 
 @dataclass(frozen=True)
 class Lattice:
-    """A stock that makes one of the same two or three moves at every step."""
+    """A stock that makes one of the same two or three moves at every step.
+
+    The moves act on `start`. What they give, times `carry.kept` and plus `carry.escrow`, is the
+    price.
+    """
 
     steps: int
     spot: mpq
     moves: tuple[mpq, ...]
     """Up and down, or up, middle and down: factors, or changes if `additive`."""
     additive: bool = False
-    growth: mpq = ONE
-    """Of the bond, in one step."""
-    dividend_growth: mpq = ONE
-    """Of a holding of shares, in one step, as dividends are reinvested."""
-    buy_cost: mpq = ZERO
-    sell_cost: mpq = ZERO
+    carry: Carry = _NO_CARRY
+    buy_cost: Schedule = _NO_COST
+    sell_cost: Schedule = _NO_COST
     cost_at_start: bool = True
+    probabilities: tuple[mpq, ...] | None = None
+    """Of each move, if they are given. Superhedging never uses them."""
+    underlying: str = "stock"
+
+    @cached_property
+    def start(self) -> mpq:
+        return self.spot - self.carry.escrow(0)
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether every step after the first is like every other."""
+        return self.carry.is_steady and self.buy_cost.is_steady and self.sell_cost.is_steady
+
+    @cached_property
+    def has_spread(self) -> bool:
+        is_alike = self.buy_cost.is_steady and self.sell_cost.is_steady
+        dates = [self.steps] if is_alike else range(self.steps + 1)
+        return any(bid != ask for bid, ask in map(self.spread, dates))
 
     @property
     def letters(self) -> str:
@@ -57,7 +74,7 @@ class Lattice:
 
     @cached_property
     def has_levels(self) -> bool:
-        """Whether a down move undoes an up move, so that the same prices recur at later steps."""
+        """Whether a down move undoes an up move, so that what the moves give recurs."""
         up, down = self.moves[0], self.moves[-1]
         if self.additive:
             return self.is_evenly_spaced and up + down == 0
@@ -69,23 +86,29 @@ class Lattice:
 
     @property
     def numbers(self) -> tuple[mpq, ...]:
-        rates = self.growth, self.dividend_growth, self.buy_cost, self.sell_cost
-        return self.spot, *self.moves, *rates
+        costs = *self.buy_cost.values, *self.sell_cost.values
+        return self.spot, *self.moves, *self.carry.numbers, *costs
 
-    @property
+    @cached_property
     def is_rational(self) -> bool:
         return not any(isinstance(number, Real) for number in self.numbers)
 
+    def discounted_factors(self, step: int = 0) -> list[mpq]:
+        """What each move from this step does to the moving part of the paper's price."""
+        return [move / self.carry.drift(step) for move in self.moves]
+
     @cached_property
-    def discounted_factors(self) -> list[mpq]:
-        """What each move does to the discounted price of the traded asset."""
-        return [move * self.dividend_growth / self.growth for move in self.moves]
+    def straddles_the_bond(self) -> bool:
+        """Whether at every step some factor beats the bond and some falls short of it."""
+        steps = {growth: step for step, growth in enumerate(self.carry.growth.values)}.values()
+        factors = map(self.discounted_factors, steps)
+        return not self.additive and all(min(each) < 1 < max(each) for each in factors)
 
     def spread(self, step: int) -> tuple[mpq, mpq]:
         """The bid and the ask as multiples of the price."""
         if step == 0 and not self.cost_at_start:
             return ONE, ONE
-        return 1 - self.sell_cost, 1 + self.buy_cost
+        return 1 - self.sell_cost[step], 1 + self.buy_cost[step]
 
     def width(self, step: int) -> int:
         if self.is_evenly_spaced:
@@ -120,82 +143,36 @@ class Lattice:
             return "".join(letter * count for letter, count in made) or "root"
         return "".join(f"{letter}{count}" for letter, count in made)
 
-    def price(self, counts: Counts) -> mpq:
+    def moved(self, start: mpq, counts: Counts) -> mpq:
         made = zip(self.moves, counts, strict=True)
         if self.additive:
-            return sum((move * count for move, count in made), self.spot)
-        return math.prod((move**count for move, count in made if count), start=self.spot)
+            return sum((move * count for move, count in made), start)
+        return math.prod((move**count for move, count in made if count), start=start)
+
+    def price(self, counts: Counts) -> mpq:
+        moved = self.moved(self.start, counts)
+        if not self.carry.dividends:
+            return moved
+        kept, escrow = self._dividend_terms(sum(counts))
+        return moved * kept + escrow
+
+    def lowest(self) -> mpq:
+        """The least that the moves bring the price to, apart from any escrow."""
+        down = self.moves.index(min(self.moves))
+        return self.moved(
+            self.start, tuple(self.steps * (i == down) for i in range(len(self.moves)))
+        )
+
+    @cached_property
+    def _dividend_terms(self) -> Callable[[int], tuple[mpq, mpq]]:
+        return cache(lambda step: (self.carry.kept(step), self.carry.escrow(step)))
 
     def site(self, counts: Counts) -> Site:
         step, price = sum(counts), self.price(counts)
         bid, ask = self.spread(step)
-        moves = range(len(counts) if step < self.steps else 0)
+        moves = range(len(self.moves) if step < self.steps else 0)
         successors = tuple(self.name(self.after(counts, move)) for move in moves)
-        return Site(
-            self.name(counts), step, price, price * bid, price * ask, successors, self.growth
-        )
+        return Site(self.name(counts), step, price, price * bid, price * ask, successors)
 
     def sites(self, step: int) -> list[Site]:
         return [self.site(counts) for counts in self.counts(step)]
-
-    def market(self, option: Option) -> Market:
-        """The lattice with an option on it, unfolded as far as the payoff needs."""
-        size = sum(map(self.width, range(self.steps + 1)))
-        limits.require(size, limits.LATTICE_NODES, "nodes", "Use fewer steps")
-        if not option.depends_on_path:
-            return LatticeMarket(self, option, size)
-        if self._states(option) > limits.STORED_NODES:
-            raise LimitError(
-                f"too many unfolded nodes: the payoff depends on the path, and may need more than "
-                f"the limit of {limits.STORED_NODES:,}. Use fewer steps"
-            )
-        layers = map(self.sites, range(self.steps + 1))
-        return tree_of_states(layers, option, self.letters, lambda t: self.dividend_growth**t)
-
-    def _states(self, option: Option) -> int:
-        """A bound on the nodes that a path-dependent payoff needs, cut short at the limit."""
-        extremes = len(option.variables & {"S_max", "S_min"})
-        total = 0
-        for step in range(self.steps + 1):
-            states: int = len(self.moves) ** step
-            sums_merge = self.additive and self.is_evenly_spaced
-            if "path" not in option.variables and ("S_mean" not in option.variables or sums_merge):
-                sums = step * step * len(self.moves) // 8 + 1 if "S_mean" in option.variables else 1
-                merged = sum(
-                    sums * self._extreme_prices(counts) ** extremes for counts in self.counts(step)
-                )
-                states = min(states, merged)
-            total += states
-            if total > limits.STORED_NODES:
-                break
-        return total + option.lapse * states
-
-    def _extreme_prices(self, counts: Counts) -> int:
-        """At most how many values the running maximum, or minimum, takes at a node."""
-        if self.has_levels:
-            return (sum(counts) - abs(counts[0] - counts[-1])) // 2 + 1
-        return math.prod(count + 1 for count in counts)
-
-
-class LatticeMarket(Market):
-    """A lattice with a payoff that does not depend on the path. It stores no nodes."""
-
-    def __init__(self, lattice: Lattice, option: Option, sites: int) -> None:
-        self.lattice, self.option = lattice, option
-        self.steps = lattice.steps + option.lapse
-        self.size = sites + option.lapse * lattice.width(lattice.steps)
-
-    def layer(self, step: int) -> Sequence[Node]:
-        if step > self.lattice.steps:
-            return [node.lapsed() for node in self.layer(step - 1)]
-        return self.nodes(step, self.lattice.counts(step))
-
-    def nodes(self, step: int, counts: Sequence[Counts]) -> list[Node]:
-        """Some of the nodes of a layer."""
-        lattice = self.lattice
-        discount, reinvested = lattice.growth**-step, lattice.dividend_growth**step
-        return [self.option.node(lattice.site(each), discount, reinvested) for each in counts]
-
-    def tree(self) -> Tree:
-        limits.require(self.size, limits.STORED_NODES, "nodes to hold at once", "Use fewer steps")
-        return Tree((node for layer in self.backwards() for node in layer), self.lattice.letters)

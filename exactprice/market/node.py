@@ -23,6 +23,41 @@ class Portfolio(NamedTuple):
 NOTHING = Portfolio(ZERO, ZERO)
 
 
+class Units(NamedTuple):
+    """How the money and shares of one date count in the paper's terms.
+
+    The paper's stock pays nothing. So its part is played by one share of step 0 together with all
+    that it has earned: `reinvested` shares, and `earned` in discounted cash.
+
+    >>> units = Units(discount=mpq(4, 5), earned=mpq(2))
+    >>> print(units.paper_price(mpq(10)), units.paper_portfolio(Portfolio(mpq(5), mpq(-1))))
+    10 (6, -1)
+    """
+
+    discount: mpq = ONE
+    """What one unit of money is worth at step 0."""
+    reinvested: mpq = ONE
+    earned: mpq = ZERO
+    dividend: mpq = ZERO
+    """The part of `earned` that is paid on arrival at this date."""
+
+    def paper_price(self, price: mpq) -> mpq:
+        return price * (self.discount * self.reinvested) + self.earned
+
+    def dated_price(self, price: mpq) -> mpq:
+        """The quote for one actual share, from one of the paper's prices."""
+        return (price - self.earned) / (self.discount * self.reinvested)
+
+    def paper_portfolio(self, held: Portfolio) -> Portfolio:
+        shares = held.shares / self.reinvested
+        return Portfolio(held.cash * self.discount - shares * self.earned, shares)
+
+    def dated_portfolio(self, held: Portfolio) -> Portfolio:
+        """The actual cash, dividends included, and the actual shares."""
+        cash = held.cash + held.shares * self.earned
+        return Portfolio(cash / self.discount, held.shares * self.reinvested)
+
+
 @dataclass(frozen=True, slots=True)
 class Node:
     name: str
@@ -33,7 +68,14 @@ class Node:
     """None where exercise is barred, which the paper writes as (−∞, −∞)."""
     successors: tuple[str, ...] = ()
     discount: mpq = ONE
-    """What one unit of money at this node is worth at step 0."""
+    """This and the rest are the node's `units`."""
+    reinvested: mpq = ONE
+    earned: mpq = ZERO
+    dividend: mpq = ZERO
+
+    @property
+    def units(self) -> Units:
+        return Units(self.discount, self.reinvested, self.earned, self.dividend)
 
     def quote(self, shares: mpq | int) -> mpq:
         """The price at which so many shares are bought, or sold if the number is negative."""
@@ -53,9 +95,8 @@ class Node:
 
     def lapsed(self) -> Node:
         """The extra instant after this last node, at which the holder walks away."""
-        return replace(
-            self, name=lapse_name(self.name), step=self.step + 1, payoff=NOTHING, successors=()
-        )
+        name, step = lapse_name(self.name), self.step + 1
+        return replace(self, name=name, step=step, payoff=NOTHING, successors=(), dividend=ZERO)
 
 
 def lapse_name(name: str) -> str:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from exactprice.errors import located, quoted
-from exactprice.market.node import Node, Portfolio, lapse_name
+from exactprice.market.node import NOTHING, Node, Portfolio, Units, lapse_name
 from exactprice.market.site import Site
-from exactprice.rational import ONE, ZERO
+from exactprice.rational import ZERO
 
 NODE_VARIABLES = ("S", "t", "bid", "ask")
 PATH_VARIABLES = ("S_max", "S_min", "S_mean")
@@ -39,6 +39,23 @@ class History(NamedTuple):
     lowest: mpq = ZERO
     total: mpq = ZERO
     prices: tuple[mpq, ...] = ()
+    has_touched: bool = False
+    """Whether the barrier has been met, here or earlier."""
+
+
+@dataclass(frozen=True)
+class Barrier:
+    """A condition on S and t. An option that is knocked out, or not yet in, pays (0, 0)."""
+
+    condition: Amount
+    knocks_in: bool
+
+    def is_met(self, site: Site) -> bool:
+        with located(f"the barrier at node {quoted(site.name)}"):
+            return bool(self.condition.evaluate(site.variables))
+
+    def is_alive(self, has_touched: bool) -> bool:
+        return has_touched == self.knocks_in
 
 
 @dataclass(frozen=True)
@@ -48,6 +65,7 @@ class Option:
     exercise: frozenset[int] | None = None
     """The steps at which exercise is allowed, or None for all."""
     lapse: bool = False
+    barrier: Barrier | None = None
 
     @cached_property
     def variables(self) -> frozenset[str]:
@@ -55,47 +73,48 @@ class Option:
 
     @property
     def depends_on_path(self) -> bool:
+        """Whether the amounts do. A barrier needs just one bit of the path, and is not counted."""
         return not self.variables <= set(NODE_VARIABLES)
 
     def allows(self, step: int) -> bool:
         return self.exercise is None or step in self.exercise
 
-    def remember(self, past: History | None, price: mpq) -> History:
-        """The history after one more price."""
+    def remember(self, past: History | None, site: Site) -> History:
+        """The history on arrival at one more site."""
+        price = site.price
         past = past or History(price, price)
         return History(
             max(past.highest, price) if "S_max" in self.variables else ZERO,
             min(past.lowest, price) if "S_min" in self.variables else ZERO,
             past.total + price if "S_mean" in self.variables else ZERO,
             (*past.prices, price) if "path" in self.variables else (),
+            self.barrier is not None and (past.has_touched or self.barrier.is_met(site)),
         )
 
     def payoff(self, site: Site, history: History | None = None) -> Portfolio | None:
         """The payoff in the money of the site's own date, or None if exercise is barred."""
         if site.payoff is None or not self.allows(site.step):
             return None
+        if history and self.barrier and not self.barrier.is_alive(history.has_touched):
+            return NOTHING
         if self.amounts is None:
             return site.payoff
         values = site.variables
         if history is not None:
-            values["S_max"], values["S_min"], total, values["path"] = history
+            values["S_max"], values["S_min"], total, values["path"], _ = history
             values["S_mean"] = total / (site.step + 1)
         with located(f"the payoff at node {quoted(site.name)}"):
             return Portfolio(*(amount.evaluate(values) for amount in self.amounts))
 
-    def node(
-        self, site: Site, discount: mpq, reinvested: mpq = ONE, history: History | None = None
-    ) -> Node:
-        """The site in the paper's terms.
-
-        Where dividends are reinvested, the asset traded is what one share at step 0 has grown to:
-        `reinvested` shares.
-        """
+    def node(self, site: Site, units: Units, history: History | None = None) -> Node:
+        """The site in the paper's terms."""
         payoff = self.payoff(site, history)
-        if payoff is not None:
-            payoff = Portfolio(payoff.cash * discount, payoff.shares / reinvested)
-        unit = discount * reinvested
-        successors = site.successors or ((lapse_name(site.name),) if self.lapse else ())
         return Node(
-            site.name, site.step, site.bid * unit, site.ask * unit, payoff, successors, discount
+            site.name,
+            site.step,
+            units.paper_price(site.bid),
+            units.paper_price(site.ask),
+            payoff and units.paper_portfolio(payoff),
+            site.successors or ((lapse_name(site.name),) if self.lapse else ()),
+            *units,
         )

@@ -106,11 +106,12 @@ def require_unfoldable(tree: Tree) -> None:
 
 
 def find_path(tree: Tree, key: PathLike) -> Path:
-    """The path meant by a lattice's moves (`du`), a node with one path to it, or `d/ud`."""
+    """The path meant by a lattice's moves (`du`, `TH`), a node with one path to it, or `d/ud`."""
     if not isinstance(key, Sequence):
         raise InputError(f"expected a path, not {quoted(key)}")
     if not isinstance(key, str):
         return _follow(tree, list(key))
+    key = _without_coins(tree, key)
     if (spelled := _spelled(tree, key)) is not None:
         return spelled
     if key not in tree.nodes and re.search("[/,]", key):
@@ -124,6 +125,7 @@ def find_path(tree: Tree, key: PathLike) -> Path:
 
 def find_node(tree: Tree, key: str) -> Node:
     """The node of that name, or the one at the end of that path."""
+    key = _without_coins(tree, key)
     return tree[key if key in tree.nodes else find_path(tree, key)[-1]]
 
 
@@ -150,6 +152,14 @@ def label(tree: Tree, path: Path) -> str:
 
 def _is_only_path(tree: Tree, path: Path) -> bool:
     return all(len(tree.parents[name]) <= 1 for name in path)
+
+
+def _without_coins(tree: Tree, key: str) -> str:
+    """Coin tosses as moves: `HT` is `ud`, unless the tree has a node of that very name."""
+    if key in tree.nodes or not re.fullmatch(r"([HT][0-9]*)+\+?", key):
+        return key
+    moves = key.replace("H", "u").replace("T", "d")
+    return moves if tree.moves == "ud" or moves in tree.nodes else key
 
 
 def _spelled(tree: Tree, key: str) -> Path | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from gmpy2 import mpq
 
 from exactprice.market.node import NOTHING, Portfolio
-from exactprice.rational import ONE
+from exactprice.rational import ONE, ZERO
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,9 +18,11 @@ class Site:
     ask: mpq
     successors: tuple[str, ...]
     growth: mpq = ONE
-    """The factor by which the bond grows from here to the successors."""
+    """In a tree of given nodes, the factor by which the bond grows from here to the successors."""
     payoff: Portfolio | None = NOTHING
     """The payoff written at the node itself; None bars exercise."""
+    dividend: mpq = ZERO
+    """In a tree of given nodes, the cash paid on arrival to each share held."""
 
     @property
     def variables(self) -> dict[str, object]:

@@ -5,14 +5,17 @@ short. The stand-in is a different market: its prices are near the stated ones b
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 from gmpy2 import mpq
 
 from exactprice.errors import UndecidedError
 from exactprice.market.arbitrage import find_arbitrage
 from exactprice.market.lattice import Lattice
+from exactprice.market.lattice_market import lattice_market
 from exactprice.market.node import Node, Portfolio
 from exactprice.market.option import Option
+from exactprice.market.schedule import Schedule
 from exactprice.market.tree import Tree
 from exactprice.rational import decimal_exponent, rational, rounded
 from exactprice.reals import Real, nearby
@@ -56,7 +59,9 @@ def _keeps_gaps(stated: Tree, near: Tree, node: Node) -> bool:
 
 
 def _stand_in_tree(stated: Tree, lattice: Lattice | None, option: Option, digits: int) -> Tree:
-    near = stated if lattice is None else _near_lattice(lattice, digits).market(option).tree()
+    near = (
+        stated if lattice is None else lattice_market(_near_lattice(lattice, digits), option).tree()
+    )
     twins = _twins(stated, near)
 
     def rational_node(node: Node) -> Node:
@@ -64,8 +69,8 @@ def _stand_in_tree(stated: Tree, lattice: Lattice | None, option: Option, digits
         if payoff and twin.payoff:
             pairs = zip(payoff, twin.payoff, strict=True)
             payoff = Portfolio(*(_amount(exact, close, digits) for exact, close in pairs))
-        bid, ask, discount = (nearby(x, digits) for x in (twin.bid, twin.ask, twin.discount))
-        return replace(node, bid=bid, ask=ask, payoff=payoff, discount=discount)
+        bid, ask, *units = (nearby(x, digits) for x in (twin.bid, twin.ask, *twin.units))
+        return Node(node.name, node.step, bid, ask, payoff, node.successors, *units)
 
     return stated.with_nodes(rational_node)
 
@@ -80,27 +85,26 @@ def _twins(stated: Tree, near: Tree) -> dict[str, Node]:
 
 
 def _near_lattice(lattice: Lattice, digits: int) -> Lattice:
-    dividend_growth = nearby(lattice.dividend_growth, digits)
-    moves = [nearby(move, digits) for move in lattice.moves]
-    growth = nearby(lattice.growth, digits)
+    near, carry = partial(nearby, digits=digits), lattice.carry
+    growth, share_growth = carry.growth.map(near), carry.share_growth.map(near)
+    moves = [near(move) for move in lattice.moves]
     if not lattice.additive:
         if lattice.moves[0] * lattice.moves[-1] == 1:
             moves[-1] = 1 / moves[0]
         elif len(moves) == 3 and lattice.is_evenly_spaced:
             moves[2] = moves[1] ** 2 / moves[0]
-        for move, factor in zip(moves, lattice.discounted_factors, strict=True):
-            if factor == 1:
-                growth = move * dividend_growth
+        for move, factor in zip(moves, lattice.discounted_factors(), strict=True):
+            if factor == 1 and growth.is_steady:
+                growth = Schedule((move * share_growth[0],))
     elif len(moves) == 3 and lattice.is_evenly_spaced:
         moves[2] = 2 * moves[1] - moves[0]
     return replace(
         lattice,
-        spot=nearby(lattice.spot, digits),
+        spot=near(lattice.spot),
         moves=tuple(moves),
-        growth=growth,
-        dividend_growth=dividend_growth,
-        buy_cost=nearby(lattice.buy_cost, digits),
-        sell_cost=nearby(lattice.sell_cost, digits),
+        carry=replace(carry, growth=growth, share_growth=share_growth),
+        buy_cost=lattice.buy_cost.map(near),
+        sell_cost=lattice.sell_cost.map(near),
     )
 
 

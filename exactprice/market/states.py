@@ -1,58 +1,75 @@
 """Putting an option on quoted sites, and splitting a site wherever paths to it differ.
 
-Paths stay merged as long as they agree in the discount and in the history that the payoff uses.
+Paths stay merged as long as they agree in their units, and in the history that the option uses.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
-
-from gmpy2 import mpq
 
 from exactprice import limits
 from exactprice.errors import InputError, quoted
-from exactprice.market.node import Node
+from exactprice.market.lattice import Lattice
+from exactprice.market.node import Node, Units
 from exactprice.market.option import History, Option
 from exactprice.market.site import Site
 from exactprice.market.tree import Tree
 from exactprice.rational import ONE
 
-_TOO_MANY_STATES = "The paths cannot be merged, as the payoff or the rates depend on them"
+_TOO_MANY_STATES = (
+    "The paths cannot be merged, as the payoff, the rates or the dividends depend on them"
+)
 
 
 class _State(NamedTuple):
     site: str
-    discount: mpq
+    units: Units
     history: History
 
 
 def tree_of_states(
-    layers: Iterable[Iterable[Site]],
-    option: Option,
-    moves: str = "",
-    reinvested: Callable[[int], mpq] = lambda step: ONE,
+    layers: Iterable[Iterable[Site]], option: Option, lattice: Lattice | None = None
 ) -> Tree:
-    """The discounted tree. A site's second and later states are named `ud#2`, `ud#3` and so on."""
+    """The discounted tree. A site's second and later states are named `ud#2`, `ud#3` and so on.
+
+    One that met the barrier on the way, but does not here, is `ud#out` or `ud#in`.
+    """
     sites = {site.name: site for layer in layers for site in layer}
-    root = next(iter(sites.values()))
-    layer = {_State(root.name, ONE, option.remember(None, root.price)): root.name}
+    lattice_units = lattice and cache(lattice.carry.units)
     copies: Counter[str] = Counter()
+
+    def arrive(site: Site, before: _State | None) -> _State:
+        history = option.remember(before.history if before else None, site)
+        if lattice_units:
+            return _State(site.name, lattice_units(site.step), history)
+        units = before.units if before else Units()
+        discount = units.discount / (sites[before.site].growth if before else 1)
+        paid = site.dividend * discount
+        return _State(site.name, Units(discount, ONE, units.earned + paid, paid), history)
+
+    def new_name(state: _State) -> str:
+        name, barrier = state.site, option.barrier
+        if barrier and state.history.has_touched and not barrier.is_met(sites[name]):
+            name += "#in" if barrier.knocks_in else "#out"
+        copies[name] += 1
+        return f"{name}#{copies[name]}" if copies[name] > 1 else name
+
+    root = arrive(next(iter(sites.values())), None)
+    layer = {root: root.site}
     nodes: list[Node] = []
     while layer:
         following: dict[_State, str] = {}
         for state, name in layer.items():
             site, successors = sites[state.site], []
             for target in site.successors:
-                history = option.remember(state.history, sites[target].price)
-                successor = _State(target, state.discount / site.growth, history)
+                successor = arrive(sites[target], state)
                 if successor not in following:
-                    copies[target] += 1
-                    number = copies[target]
-                    following[successor] = f"{target}#{number}" if number > 1 else target
+                    following[successor] = new_name(successor)
                 successors.append(following[successor])
             site = replace(site, name=name, successors=tuple(successors))
-            nodes.append(option.node(site, state.discount, reinvested(site.step), state.history))
+            nodes.append(option.node(site, state.units, state.history))
             if option.lapse and not successors:
                 nodes.append(nodes[-1].lapsed())
             limits.require(
@@ -62,4 +79,4 @@ def tree_of_states(
     for name, count in Counter(node.name for node in nodes).items():
         if count > 1:
             raise InputError(f"node {quoted(name)} has the name of a node that is added. Rename it")
-    return Tree(nodes, moves)
+    return Tree(nodes, lattice)

@@ -6,8 +6,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 
+from gmpy2 import mpq
+
 from exactprice import limits
 from exactprice.errors import InputError, quoted, suggestion
+from exactprice.market.lattice import Lattice
 from exactprice.market.node import Node
 from exactprice.reals import Real
 
@@ -18,7 +21,15 @@ class Market(ABC):
     steps: int
     """The paper's T, which counts the extra instant of an option that may lapse."""
     size: int
-    """The number of nodes."""
+    """The number of nodes, or for a barrier on a lattice a bound on it."""
+    lattice: Lattice | None
+    """The lattice that the nodes come from, if any. Successors are in the order of its moves."""
+
+    @property
+    def probabilities(self) -> tuple[mpq, ...] | None:
+        """Those given for the moves, unless a spread leaves them without a use."""
+        lattice = self.lattice
+        return lattice.probabilities if lattice and not lattice.has_spread else None
 
     @abstractmethod
     def layer(self, step: int) -> Sequence[Node]:
@@ -40,9 +51,10 @@ class Market(ABC):
 class Tree(Market):
     """A market held in memory. `moves` has a letter for each successor, if it is a lattice."""
 
-    def __init__(self, nodes: Iterable[Node], moves: str = "") -> None:
+    def __init__(self, nodes: Iterable[Node], lattice: Lattice | None = None) -> None:
         self.nodes = {node.name: node for node in sorted(nodes, key=lambda node: node.step)}
-        self.moves = moves
+        self.lattice = lattice
+        self.moves = lattice.letters if lattice else ""
         self.size = len(self.nodes)
         limits.require(self.size, limits.STORED_NODES, "nodes")
         self.steps = next(reversed(self.nodes.values())).step
@@ -67,7 +79,7 @@ class Tree(Market):
 
     def with_nodes(self, change: Callable[[Node], Node]) -> Tree:
         """A tree of the same shape, with `change` applied to every node."""
-        return Tree(map(change, self), self.moves)
+        return Tree(map(change, self), self.lattice)
 
     @cached_property
     def parents(self) -> dict[str, list[str]]:

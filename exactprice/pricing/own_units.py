@@ -36,7 +36,8 @@ class _Solved(NamedTuple):
 
 def has_own_units(market: LatticeMarket) -> bool:
     lattice = market.lattice
-    return lattice.is_rational and lattice.is_evenly_spaced and not lattice.additive
+    is_plain = lattice.is_steady and not market.option.barrier
+    return is_plain and lattice.is_rational and lattice.is_evenly_spaced and not lattice.additive
 
 
 def induct_in_own_units(
@@ -44,7 +45,7 @@ def induct_in_own_units(
 ) -> Iterator[list[Scaled]]:
     """The z of each layer in turn, from the last to the root."""
     lattice, option = market.lattice, market.option
-    factors, last = lattice.discounted_factors, lattice.steps
+    factors, last = lattice.discounted_factors(), lattice.steps
     lapsed = Scaled(algorithm.exercise(_node(lattice.spread(last), None).lapsed()))
     later = [
         _step(
@@ -70,7 +71,7 @@ def induct_in_own_units(
             if solved is None or solved.successors != successors:
                 payoff = solved.payoff if solved else _payoff(market, step, index)
                 onward = list(zip(successors, factors, strict=True))
-                z = _step(algorithm, spread, payoff, onward, lattice.growth)
+                z = _step(algorithm, spread, payoff, onward, lattice.carry.growth[step])
                 solved = _Solved(payoff, successors, z)
                 if repeats:
                     seen[key] = solved

@@ -15,12 +15,14 @@ from exactprice.display import Displayed
 from exactprice.errors import InputError, UndecidedError, quoted
 from exactprice.market import LatticeMarket, Market
 from exactprice.pricing.exact import OverBudgetError, exact_price
-from exactprice.pricing.induction import Side, read_side
+from exactprice.pricing.expectation import enclose_value, exact_value, require_probabilities
+from exactprice.pricing.induction import SIDES, Side, read_side
 from exactprice.progress import tracked
 from exactprice.rational import Extended, Infinity, bit_size, brief, rational, rounded
 from exactprice.reals import IrrationalError
 
 Method: TypeAlias = Literal["auto", "exact", "enclose"]
+Quantity: TypeAlias = Side | Literal["value"]
 
 DEFAULT_DIGITS = 12
 SIZE_BUDGET = 300_000_000
@@ -107,12 +109,18 @@ class Price(Displayed):
         return f"<Price {self} ({'enclosed' if self.exact is None else 'exact'})>"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Prices(Displayed):
     ask: Price
     """The seller's price."""
     bid: Price
     """The buyer's price."""
+    value: Price | None = None
+    """The best expected discounted payoff, if the case gives probabilities and has no spread."""
+
+    def __repr__(self) -> str:
+        value = f", value={self.value!r}" if self.value else ""
+        return f"Prices(ask={self.ask!r}, bid={self.bid!r}{value})"
 
 
 class Request(NamedTuple):
@@ -137,11 +145,19 @@ class Request(NamedTuple):
             limits.require(self.precision, limits.PRECISION, "bits of precision")
 
 
-def price_market(market: Market, side: Side, request: Request) -> Price:
+def quantities(market: Market) -> tuple[Quantity, ...]:
+    """Both prices, and the value if there is one."""
+    return (*SIDES, "value") if market.probabilities else SIDES
+
+
+def price_market(market: Market, side: Quantity, request: Request) -> Price:
     """One price of a market that is free of arbitrage and has an exercise date on every path."""
     request.validate()
     request = request._replace(digits=int(request.digits))
-    side = read_side(side)
+    if side == "value":
+        require_probabilities(market)
+    else:
+        side = read_side(side)
     if request.precision is not None:
         return _one_pass(market, side, request.precision, request)
     is_forced = request.method == "exact"
@@ -149,7 +165,11 @@ def price_market(market: Market, side: Side, request: Request) -> Price:
         try:
             shown = request.progress and market.size > _LONG_WORK
             with tracked(market.size, f"{side}, exact", " nodes", shown) as advance:
-                value = exact_price(market, side, None if is_forced else SIZE_BUDGET, advance)
+                budget = None if is_forced else SIZE_BUDGET
+                if side == "value":
+                    value = exact_value(market, budget, advance)
+                else:
+                    value = exact_price(market, side, budget, advance)
             return Price(value, value, request.digits)
         except IrrationalError:
             if is_forced:
@@ -167,11 +187,11 @@ def _expected_bits(market: Market) -> int:
     if not isinstance(market, LatticeMarket) or not market.lattice.is_rational:
         return 0
     lattice = market.lattice
-    per_step = bit_size(lattice.growth) + max(map(bit_size, lattice.moves))
+    per_step = max(map(bit_size, lattice.carry.growth.values)) + max(map(bit_size, lattice.moves))
     return market.size * lattice.steps * per_step
 
 
-def _enclosed(market: Market, side: Side, request: Request) -> Price:
+def _enclosed(market: Market, side: Quantity, request: Request) -> Price:
     digits, target = request.digits, mpq(1, 10**request.digits)
     bits = 10 * digits // 3 + 2 * market.steps.bit_length() + 20
     has_straddled = False
@@ -192,10 +212,12 @@ def _enclosed(market: Market, side: Side, request: Request) -> Price:
     )
 
 
-def _one_pass(market: Market, side: Side, bits: int, request: Request) -> Price:
+def _one_pass(market: Market, side: Quantity, bits: int, request: Request) -> Price:
     from exactprice.pricing.enclosure import enclose
 
     shown = request.progress and market.size > _LONG_WORK
     with tracked(market.size, f"{side}, {bits} bits", " nodes", shown) as advance:
+        if side == "value":
+            return Price(*enclose_value(market, bits, advance), request.digits)
         lower, upper, _ = enclose(market, side, bits, advance)
     return Price(lower, upper, request.digits)

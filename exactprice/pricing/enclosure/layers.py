@@ -82,7 +82,9 @@ def _is_regular(market: LatticeMarket) -> bool:
     lattice = market.lattice
     if lattice.additive or not lattice.is_evenly_spaced:
         return False
-    return lattice.discounted_factors[0] > 1 > lattice.discounted_factors[-1]
+    if market.option.barrier or not lattice.is_steady:
+        return False
+    return lattice.discounted_factors()[0] > 1 > lattice.discounted_factors()[-1]
 
 
 class _LatticeColumns:
@@ -91,7 +93,7 @@ class _LatticeColumns:
     def __init__(self, market: LatticeMarket, bits: int) -> None:
         self.market, self.lattice, self.bits = market, market.lattice, bits
         lattice = self.lattice
-        steps, up, discounted_up = lattice.steps, lattice.moves[0], lattice.discounted_factors[0]
+        steps, up, discounted_up = lattice.steps, lattice.moves[0], lattice.discounted_factors()[0]
         top = max(lattice.spot, ONE) * max(up, discounted_up) ** steps
         self.fine = fine = bits + 16 + fixed(top, 0).bit_length() + steps.bit_length()
         ratios = progression(ONE, lattice.moves[1] / up, lattice.width(steps), fine)
@@ -100,7 +102,7 @@ class _LatticeColumns:
         self.discounted_tops = progression(lattice.spot, discounted_up, steps + 1, fine)
         self.payoff_units = [
             progression(ONE, 1 / growth, steps + 1, fine)
-            for growth in (lattice.growth, lattice.dividend_growth)
+            for growth in (lattice.carry.growth[0], lattice.carry.share_growth[0])
         ]
         self.by_level: dict[tuple[Amount, int], Column] = {}
 

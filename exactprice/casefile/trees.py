@@ -1,0 +1,158 @@
+"""The named trees. `[model]`, the oracle and the usual mistakes all read this one table.
+
+Each turns a volatility into factors, from the top down, and some bring a probability of their own.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from exactprice.field import sign
+from exactprice.rational import ONE
+from exactprice.reals import exp, log, sqrt
+
+_HALF = mpq(1, 2)
+
+
+class Inputs(NamedTuple):
+    s: mpq
+    """σ√h."""
+    drift: mpq
+    """R = e^((r − q)h), by which a fair price is expected to grow in a step."""
+    steps: int
+    moneyness: Callable[[], mpq]
+    """Spot over strike, which only Leisen-Reimer asks for."""
+
+    @property
+    def log_drift(self) -> mpq:
+        """m = (r − q − σ²/2)h."""
+        return log(self.drift) - self.s**2 / 2
+
+
+class Branching(NamedTuple):
+    moves: tuple[mpq, mpq, mpq]
+    """Up, middle and down. A binomial lattice leaves out the middle."""
+    probabilities: tuple[mpq, ...] | None = None
+
+
+@dataclass(frozen=True)
+class NamedTree:
+    title: str
+    rule: str
+    """In words, with {volatility} for σ."""
+    branch: Callable[[Inputs], Branching]
+    kinds: tuple[str, ...] = ("binomial",)
+    """Those that it can be, the default first."""
+    has_probability: bool = True
+    uses_drift: bool = True
+
+
+def _around(middle: mpq, jump: mpq) -> tuple[mpq, mpq, mpq]:
+    return middle * exp(jump), middle, middle / exp(jump)
+
+
+def _coin(p: mpq) -> tuple[mpq, mpq]:
+    return p, 1 - p
+
+
+def _crr(given: Inputs) -> Branching:
+    return Branching(_around(ONE, given.s))
+
+
+def _forward(given: Inputs) -> Branching:
+    return Branching(_around(given.drift, given.s))
+
+
+def _jarrow_rudd(given: Inputs) -> Branching:
+    return Branching(_around(exp(given.log_drift), given.s), _coin(_HALF))
+
+
+def _log_crr(given: Inputs) -> Branching:
+    return Branching(_around(ONE, given.s), _coin(_HALF + given.log_drift / given.s / 2))
+
+
+def _trigeorgis(given: Inputs) -> Branching:
+    jump = sqrt(given.s**2 + given.log_drift**2)
+    return Branching(_around(ONE, jump), _coin(_HALF + given.log_drift / jump / 2))
+
+
+def _tian(given: Inputs) -> Branching:
+    v = exp(given.s**2)
+    root = sqrt(v**2 + 2 * v - 3)
+    up, down = (given.drift * v * (v + 1 + side * root) / 2 for side in (1, -1))
+    return Branching((up, given.drift * v, down), _coin((given.drift - down) / (up - down)))
+
+
+def _leisen_reimer(given: Inputs) -> Branching:
+    n = given.steps
+
+    def inverted(z: mpq) -> mpq:
+        """Peizer and Pratt's second inversion of the normal approximation to the binomial."""
+        scaled = z / (n + mpq(1, 3) + mpq(1, 10 * (n + 1)))
+        return _HALF + sign(z) * sqrt(1 - exp(-(scaled**2) * (n + mpq(1, 6)))) / 2
+
+    total = given.s * sqrt(mpq(n))
+    d2 = (log(given.moneyness()) + n * given.log_drift) / total
+    p, shifted = inverted(d2), inverted(d2 + total)
+    up, down = given.drift * shifted / p, given.drift * (1 - shifted) / (1 - p)
+    return Branching((up, given.drift, down), _coin(p))
+
+
+def _boyle(given: Inputs) -> Branching:
+    """Two half steps of CRR."""
+    jump = given.s / sqrt(mpq(2))
+    p = (sqrt(given.drift) - exp(-jump)) / (exp(jump) - exp(-jump))
+    return Branching(_around(ONE, 2 * jump), (p**2, 2 * p * (1 - p), (1 - p) ** 2))
+
+
+_EITHER = ("binomial", "trinomial")
+_M = "m = (r - q - {volatility}^2/2) h"
+TREES = {
+    "crr": NamedTree(
+        "Cox-Ross-Rubinstein",
+        "exp(+/- {volatility} sqrt(h))",
+        _crr,
+        _EITHER,
+        has_probability=False,
+        uses_drift=False,
+    ),
+    "forward": NamedTree(
+        "forward",
+        "exp((r - q) h +/- {volatility} sqrt(h))",
+        _forward,
+        _EITHER,
+        has_probability=False,
+    ),
+    "jarrow-rudd": NamedTree(
+        "Jarrow-Rudd", f"exp(m +/- {{volatility}} sqrt(h)) and p = 1/2, {_M}", _jarrow_rudd
+    ),
+    "tian": NamedTree(
+        "Tian",
+        "R v (v + 1 +/- sqrt(v^2 + 2v - 3))/2 and the martingale probability, "
+        "R = exp((r - q) h), v = exp({volatility}^2 h)",
+        _tian,
+    ),
+    "leisen-reimer": NamedTree(
+        "Leisen-Reimer",
+        "Peizer and Pratt's second inversion of d1 and d2 at volatility {volatility}",
+        _leisen_reimer,
+    ),
+    "trigeorgis": NamedTree(
+        "Trigeorgis",
+        f"exp(+/- x) and p = 1/2 + m/(2x), x = sqrt({{volatility}}^2 h + m^2), {_M}",
+        _trigeorgis,
+    ),
+    "log-crr": NamedTree(
+        "log-CRR",
+        f"exp(+/- x) and p = 1/2 + m/(2x), x = {{volatility}} sqrt(h), {_M}",
+        _log_crr,
+    ),
+    "boyle": NamedTree(
+        "Boyle",
+        "exp(+/- {volatility} sqrt(2h)), with the probabilities of two CRR half steps",
+        _boyle,
+        ("trinomial",),
+    ),
+}

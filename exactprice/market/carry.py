@@ -1,0 +1,94 @@
+"""What cash and shares earn on a lattice: interest, a yield, and known dividends.
+
+None of it needs a new algorithm. It all goes into the `Units` of each step, as docs/markets.md
+derives.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from exactprice.market.node import Units
+from exactprice.market.schedule import Schedule
+from exactprice.rational import ONE, ZERO
+from exactprice.reals import power
+
+
+@dataclass(frozen=True)
+class Dividend:
+    """Cash for each share, or a fraction of the price that is reinvested."""
+
+    ex_step: int
+    """The first step whose nodes are ex-dividend."""
+    wait: mpq
+    """The part of a step that passes between the last cum-dividend node and the dividend."""
+    cash: mpq = ZERO
+    fraction: mpq = ZERO
+
+
+@dataclass(frozen=True)
+class Carry:
+    growth: Schedule
+    """Of the bond, from each step to the next."""
+    share_growth: Schedule
+    """Of a holding of shares, as a continuous yield is reinvested."""
+    dividends: tuple[Dividend, ...] = ()
+    """In order of time."""
+    is_escrowed: bool = False
+    """Whether the price holds the present value of the cash to come, apart from its moves."""
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether every step is like every other."""
+        return self.growth.is_steady and not self.dividends
+
+    @cached_property
+    def pays_cash(self) -> bool:
+        return any(dividend.cash for dividend in self.dividends)
+
+    @property
+    def numbers(self) -> tuple[mpq, ...]:
+        fractions = (dividend.fraction for dividend in self.dividends)
+        return *self.growth.values, *self.share_growth.values, *fractions, *self.earnings
+
+    def drift(self, step: int) -> mpq:
+        """The factor by which a fair price is expected to grow, before any known dividend."""
+        return self.growth[step] / self.share_growth[step]
+
+    def kept(self, step: int) -> mpq:
+        """The part of the price that fractional dividends have left by this step."""
+        paid = (each for each in self.dividends if each.ex_step <= step)
+        return math.prod((1 - each.fraction for each in paid), start=ONE)
+
+    def units(self, step: int) -> Units:
+        paid = list(zip(self.dividends, self.earnings, strict=True))
+        return Units(
+            1 / self.growth.product(step),
+            self.share_growth.product(step) / self.kept(step),
+            sum((amount for each, amount in paid if each.ex_step <= step), ZERO),
+            sum((amount for each, amount in paid if each.ex_step == step), ZERO),
+        )
+
+    def escrow(self, step: int) -> mpq:
+        """The part of a share's price, at this step, that is cash dividends to come."""
+        if not self.is_escrowed:
+            return ZERO
+        return self.units(step).dated_price(sum(self.earnings, ZERO))
+
+    @cached_property
+    def earnings(self) -> list[mpq]:
+        """The discounted cash that each dividend pays on what was one share at step 0."""
+        amounts, kept = [], ONE
+        for each in self.dividends:
+            amount, last = each.cash / kept, each.ex_step - 1
+            if amount:
+                amount *= self.share_growth.product(last) / self.growth.product(last)
+                if wait := each.wait if self.is_escrowed else ONE:
+                    amount /= power(self.drift(last), wait)
+            amounts.append(amount)
+            kept *= 1 - each.fraction
+        return amounts

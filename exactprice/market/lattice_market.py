@@ -1,0 +1,111 @@
+"""An option on a lattice, unfolded only as far as it needs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+from exactprice import limits
+from exactprice.errors import LimitError
+from exactprice.market.dropping import DroppingLattice
+from exactprice.market.lattice import Counts, Lattice
+from exactprice.market.node import Node
+from exactprice.market.option import Option
+from exactprice.market.states import tree_of_states
+from exactprice.market.tree import Market, Tree
+
+
+def lattice_market(lattice: Lattice, option: Option) -> Market:
+    market = (BarrierMarket if option.barrier else LatticeMarket)(lattice, option)
+    if isinstance(lattice, DroppingLattice):
+        mend = 'Use fewer steps, or dividend_model = "escrowed", which recombines'
+        what = "nodes, as the lattice stops recombining at a dividend"
+        limits.require(market.size, limits.STORED_NODES, what, mend)
+    limits.require(market.size, limits.LATTICE_NODES, "nodes", "Use fewer steps")
+    if not option.depends_on_path:
+        return market
+    if _states(lattice, option) > limits.STORED_NODES:
+        raise LimitError(
+            f"too many unfolded nodes: the payoff depends on the path, and may need more than "
+            f"the limit of {limits.STORED_NODES:,}. Use fewer steps"
+            + ", or knock_out or knock_in for a barrier"
+            * ("S_mean" not in option.variables)
+        )
+    return _unfolded(lattice, option)
+
+
+class LatticeMarket(Market):
+    """A lattice with a payoff that does not depend on the path. It stores no nodes."""
+
+    lattice: Lattice
+
+    def __init__(self, lattice: Lattice, option: Option) -> None:
+        self.lattice, self.option = lattice, option
+        self.steps = lattice.steps + option.lapse
+        widths = list(map(lattice.width, range(lattice.steps + 1)))
+        self.size = (sum(widths) + option.lapse * widths[-1]) * (2 if option.barrier else 1)
+
+    def layer(self, step: int) -> Sequence[Node]:
+        if step > self.lattice.steps:
+            return [node.lapsed() for node in self.layer(step - 1)]
+        return self.nodes(step, self.lattice.counts(step))
+
+    def nodes(self, step: int, counts: Sequence[Counts]) -> list[Node]:
+        """Some of the nodes of a layer, as they would be with no barrier."""
+        units = self.lattice.carry.units(step)
+        return [self.option.node(self.lattice.site(each), units) for each in counts]
+
+    def tree(self) -> Tree:
+        self._require_storable()
+        return Tree((node for layer in self.backwards() for node in layer), self.lattice)
+
+    def _require_storable(self) -> None:
+        limits.require(self.size, limits.STORED_NODES, "nodes to hold at once", "Use fewer steps")
+
+
+class BarrierMarket(LatticeMarket):
+    """Each site in at most two states. Its nodes are made only for work that asks for them."""
+
+    def layer(self, step: int) -> Sequence[Node]:
+        return self._tree.layer(step)
+
+    def tree(self) -> Tree:
+        return self._tree
+
+    @cached_property
+    def _tree(self) -> Tree:
+        self._require_storable()
+        return _unfolded(self.lattice, self.option)
+
+
+def _unfolded(lattice: Lattice, option: Option) -> Tree:
+    return tree_of_states(map(lattice.sites, range(lattice.steps + 1)), option, lattice)
+
+
+def _states(lattice: Lattice, option: Option) -> int:
+    """A bound on the nodes that a path-dependent payoff needs, cut short at the limit."""
+    variables, branches = option.variables, len(lattice.moves)
+    extremes = len(variables & {"S_max", "S_min"})
+    sums_merge = lattice.additive and lattice.is_evenly_spaced
+    total = 0
+    for step in range(lattice.steps + 1):
+        states: int = branches**step
+        if "path" not in variables and ("S_mean" not in variables or sums_merge):
+            sums = step * step * branches // 8 + 1 if "S_mean" in variables else 1
+            merged = sum(
+                sums * _extreme_prices(lattice, counts) ** extremes
+                for counts in lattice.counts(step)
+            )
+            states = min(states, merged * (2 if option.barrier else 1))
+        total += states
+        if total > limits.STORED_NODES:
+            break
+    return total + option.lapse * states
+
+
+def _extreme_prices(lattice: Lattice, counts: Counts) -> int:
+    """At most how many values the running maximum, or minimum, takes at a node."""
+    if lattice.has_levels and not lattice.carry.dividends:
+        return (sum(counts) - abs(counts[0] - counts[-1])) // 2 + 1
+    return math.prod(count + 1 for count in counts)

@@ -1,0 +1,175 @@
+"""The working that textbooks show, for a market with one value at each node.
+
+With no spread and two successors the paper's z is a single line, and its induction is
+
+    wait  = (p·(value at u) + (1 − p)·(value at d)) / growth
+    value = max(payoff, wait)
+
+Everything here is in the money of each node's own date, and in actual shares. The lapse instant is
+left out: at the last step it makes waiting worth 0.
+
+>>> from exactprice import binomial, put
+>>> at = working(binomial(put(5), steps=2, spot=4, up=2, step_rate="1/4").tree)
+>>> print(at["root"].value, at["root"].delta, at["d"].wait, at["d"].is_exercised)
+34/25 -13/30 2 True
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from gmpy2 import mpq
+
+from exactprice.errors import InputError, quoted
+from exactprice.market import Node, Tree
+from exactprice.market.node import lapse_name
+from exactprice.rational import ONE, ZERO
+
+
+@dataclass(frozen=True)
+class Fork:
+    """What is known at a node before any value is."""
+
+    name: str
+    step: int
+    stock: mpq
+    payoff: mpq | None
+    """What exercise is worth, which may be negative; None if it is barred."""
+    may_lapse: bool = False
+    """Whether this is a last node at which the holder may walk away."""
+    successors: tuple[str, ...] = ()
+    """In the order of the lattice's moves, or else from the highest price down."""
+    probabilities: tuple[mpq, ...] = ()
+    """The given ones, or else those under which the stock earns what the bond does."""
+    growth: mpq = ONE
+    """Of the bond, from here to the successors."""
+    stock_range: mpq | None = None
+    """With two successors, the price at the first less that at the second."""
+    share_growth: mpq = ONE
+    """How many shares one held from here becomes: above 1 with a yield, and 1 for futures."""
+    outlay: mpq = ZERO
+    """What it takes to hold one more share: the price, or nothing for futures."""
+
+
+@dataclass(frozen=True)
+class Worked:
+    fork: Fork
+    wait: mpq | None
+    """None where the option cannot be kept."""
+    value: mpq | None
+    """None after the last date on which it can be exercised."""
+    slope: mpq | None
+    """The change in value over the change in price: Hull's delta."""
+
+    @property
+    def delta(self) -> mpq | None:
+        """The shares that replicate: McDonald's delta. It is `slope`, unless shares grow."""
+        return None if self.slope is None else self.slope / self.fork.share_growth
+
+    @property
+    def bond(self) -> mpq | None:
+        """The cash that, with `delta` shares, is worth `wait`."""
+        if self.delta is None or self.wait is None:
+            return None
+        return self.wait - self.delta * self.fork.outlay
+
+    @property
+    def is_exercised(self) -> bool:
+        """Whether exercise is strictly better than waiting."""
+        return self.fork.payoff is not None and (self.wait is None or self.fork.payoff > self.wait)
+
+
+def why_two_prices(tree: Tree) -> str:
+    """Why the textbook's working does not apply, or nothing if it does."""
+    for node in tree:
+        if node.bid != node.ask:
+            return (
+                f"there is a spread at node {quoted(node.name)}, so a hedge costs the seller more "
+                "than it raises for the buyer"
+            )
+    for node in tree if not tree.probabilities else ():
+        if len(node.successors) > max(1, min(len({tree[s].bid for s in node.successors}), 2)):
+            return (
+                f"node {quoted(node.name)} has {len(node.successors)} successors that shares and "
+                "cash cannot tell apart, so there are many martingale probabilities and no "
+                "replication. A lattice may give one as its probability"
+            )
+    return ""
+
+
+def forks(tree: Tree) -> dict[str, Fork]:
+    """The facts at every node but the lapse instants, parents first. This is quick at any size."""
+    if reason := why_two_prices(tree):
+        raise InputError(f"the case has two prices, an ask and a bid, and no one value: {reason}")
+    lattice = tree.lattice
+    is_futures = lattice is not None and lattice.underlying == "futures"
+    stocks = {node.name: node.units.dated_price(node.bid) for node in tree}
+    probabilities = _probabilities(tree)
+    found: dict[str, Fork] = {}
+    for node in tree:
+        if node.step and found[tree.parents[node.name][0]].may_lapse:
+            continue
+        stock, payoff = stocks[node.name], None
+        if node.payoff:
+            cash, shares = node.units.dated_portfolio(node.payoff)
+            payoff = cash + shares * stock
+        may_lapse = _may_lapse(tree, node)
+        if may_lapse or not node.successors:
+            found[node.name] = Fork(node.name, node.step, stock, payoff, may_lapse)
+            continue
+        following = [tree[name] for name in node.successors]
+        if not lattice:
+            following.sort(key=lambda each: each.bid, reverse=True)
+        names = tuple(each.name for each in following)
+        found[node.name] = Fork(
+            node.name,
+            node.step,
+            stock,
+            payoff,
+            successors=names,
+            probabilities=probabilities(node, following),
+            growth=node.discount / following[0].discount,
+            stock_range=stocks[names[0]] - stocks[names[1]] if len(names) == 2 else None,
+            share_growth=ONE if is_futures else following[0].reinvested / node.reinvested,
+            outlay=ZERO if is_futures else stock,
+        )
+    return found
+
+
+def working(tree: Tree) -> dict[str, Worked]:
+    """Every node's numbers, exactly, parents first. Irrational ones need a small tree."""
+    worked: dict[str, Worked] = {}
+    for fork in reversed(forks(tree).values()):
+        values = [worked[name].value for name in fork.successors]
+        onward = [value for value in values if value is not None]
+        wait, slope = ZERO if fork.may_lapse else None, None
+        if values and len(onward) == len(values):
+            wait = sum(map(operator.mul, fork.probabilities, onward), ZERO) / fork.growth
+            slope = (onward[0] - onward[1]) / fork.stock_range if fork.stock_range else None
+        value = max((x for x in (wait, fork.payoff) if x is not None), default=None)
+        worked[fork.name] = Worked(fork, wait, value, slope)
+    return dict(reversed(worked.items()))
+
+
+def _may_lapse(tree: Tree, node: Node) -> bool:
+    name = lapse_name(node.name)
+    return node.successors == (name,) and tree[name] == node.lapsed() and not tree.parents[name][1:]
+
+
+def _probabilities(tree: Tree) -> Callable[[Node, Sequence[Node]], tuple[mpq, ...]]:
+    def averaging(target: mpq, prices: Sequence[mpq]) -> tuple[mpq, ...]:
+        if len(prices) == 1:
+            return (ONE,)
+        p = (target - prices[1]) / (prices[0] - prices[1])
+        return p, 1 - p
+
+    lattice, given = tree.lattice, tree.probabilities
+    if given:
+        return lambda node, following: given
+    if lattice and not lattice.additive:  # one form for a whole layer keeps irrationals short
+        of_step = cache(lambda step: averaging(ONE, lattice.discounted_factors(step)))
+        return lambda node, following: of_step(node.step)
+    return lambda node, following: averaging(node.bid, [each.bid for each in following])
