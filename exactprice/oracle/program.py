@@ -1,34 +1,47 @@
-"""A program under test, spoken to in JSON lines. It is restarted whenever it misbehaves."""
+"""A program under test, spoken to in JSON lines. It is restarted whenever it misbehaves.
+
+Most programs answer each request as it comes. Some wait for the end of their input. Nothing tells
+the two apart but silence, so a silent program has its input ended. If that brings the answer twice,
+it gets its requests in batches from then on, each from a fresh start.
+"""
 
 from __future__ import annotations
 
 import json
-import os
-import re
-import signal
-import subprocess
 import sys
-import tempfile
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from typing import Any
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
+from itertools import islice
+from typing import Any, Protocol
 
-from exactprice.errors import InputError, quoted
-from exactprice.oracle.judging import Kind
+from exactprice.errors import InputError
+from exactprice.oracle.child import Child, orderly_exit
+from exactprice.oracle.transcript import NoAnswerError, Reply, Transcript
 from exactprice.oracle.trial import Request
 
 CANNOT_START = 127
 """The exit status of a shell that finds no such command, which `serve` borrows."""
-_LONGEST_ANSWER = 100_000_000  # bytes
 _SECONDS_PER_NODE = 2e-4
-_C_NON_FINITE = re.compile(rb"(?<=[\s:\[,])(-?)(nan|inf)(?=\s*[,}\]])")
+_FIRST_SILENCE = 0.5  # seconds
+_LARGEST_BATCH = 128
 
 
-class NoAnswerError(Exception):
-    def __init__(self, kind: Kind, message: str) -> None:
-        super().__init__(message)
-        self.kind = kind
+class Pricer(Protocol):
+    def ask(self, request: Request) -> dict[str, Any]:
+        """The answer, or else a `NoAnswerError`."""
+
+
+def replies(pricer: Pricer, requests: Iterable[Request]) -> Iterator[Reply]:
+    """A reply to each request in turn. Their ids must differ, for they may be sent together."""
+    if isinstance(pricer, Program):
+        yield from pricer.replies(iter(requests))
+        return
+    for request in requests:
+        try:
+            yield pricer.ask(request)
+        except NoAnswerError as error:
+            yield error
 
 
 class Program:
@@ -38,126 +51,117 @@ class Program:
         if not 0 < timeout < 1e6:
             raise InputError("the timeout must be a number of seconds above 0")
         self.command, self.timeout = command, timeout
-        self._process: subprocess.Popen[bytes] | None = None
-        self._has_answered = self._has_hung = False
+        self._child: Child | None = None
+        self._answered, self._has_hung = 0, False
+        self._is_served = self._answers_at_once = self._reads_all_first = False
+        self._silence, self._batch = _FIRST_SILENCE, 1
 
     @staticmethod
     def calling(function: str, timeout: float) -> Program:
         """A Python function, `module:name`. It too runs apart, where it can be stopped."""
-        return Program([sys.executable, "-m", "exactprice.oracle.serve", function], timeout)
+        program = Program([sys.executable, "-m", "exactprice.oracle.serve", function], timeout)
+        program._is_served = program._answers_at_once = True
+        return program
 
     def __enter__(self) -> Program:
-        self._errors = tempfile.TemporaryFile()
+        self._exits = ExitStack()
+        self._exits.enter_context(orderly_exit())
+        self._exits.callback(self._stop)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stop()
-        self._errors.close()
+        self._exits.close()
 
     def ask(self, request: Request) -> dict[str, Any]:
-        # A program may answer one request and exit, so a used process gets a second chance.
-        is_used = self._process is not None
-        try:
-            try:
-                return self._exchange(request)
-            except NoAnswerError as error:
-                if not (is_used and error.kind == "missing"):
-                    raise
-                self._stop()
-                return self._exchange(request)
-        except NoAnswerError:
+        reply = next(self.replies(iter([request])))
+        if isinstance(reply, NoAnswerError):
+            raise reply
+        return reply
+
+    def replies(self, requests: Iterator[Request]) -> Iterator[Reply]:
+        waiting: list[Request] = []
+        while waiting := [*waiting, *islice(requests, max(self._batch - len(waiting), 0))]:
+            batch = waiting[: self._batch]
+            got = self._exchange(batch)
+            if self._reads_all_first:
+                # After trouble a request goes alone, so that it is blamed only for its own.
+                self._batch = min(4 * len(batch), _LARGEST_BATCH) if len(got) == len(batch) else 1
+            del waiting[: len(got)]
+            yield from got
+
+    def _exchange(self, batch: list[Request]) -> list[Reply]:
+        """Replies to the first few requests. If there are none, it is worth asking again."""
+        is_fresh = self._child is None
+        # Starting takes time, and so may a function's first call, which follows its signature.
+        # But a program that has only ever hung gets no more of it.
+        is_starting = is_fresh or (self._is_served and self._answered < 2)
+        is_starting &= self._answered > self._is_served or not self._has_hung
+        patience = self.timeout * (3 if is_starting else 1) + sum(map(_extra_seconds, batch))
+        child = self._child = self._child or Child(self.command)
+        child.send("".join(json.dumps(request) + "\n" for request in batch).encode())
+        if self._reads_all_first:
+            child.end_input()
+        heard, start = Transcript([request["id"] for request in batch]), time.monotonic()
+        is_hung = not self._listen(child, heard, patience)
+        status, said = (None, "") if heard.is_complete or is_hung else child.ending()
+        got = heard.replies(is_finished=not (status or is_hung))
+        if got:
+            self._learn(child, time.monotonic() - start)
+            self._answered += len(got)
+        elif status in (126, CANNOT_START) and not self._answered:
+            raise InputError(f"the program cannot be started: {said}")
+        elif len(batch) > 1:
+            pass
+        elif is_hung:
+            self._has_hung = True
+            problem = f"no answer in {patience:.3g} s. Does it flush its output after each line?"
+            got = [NoAnswerError("hang", problem)]
+        elif status:
+            problem = f"the program exited with status {status}. {said}"
+            got = [NoAnswerError("crash", problem.strip())]
+        elif is_fresh:  # a used one may have meant to answer one request and exit
+            got = [heard.complaint()]
+        is_well = self._is_served or not any(isinstance(each, NoAnswerError) for each in got)
+        if not (is_well and heard.is_complete and child.is_listening):
             self._stop()
-            raise
+        return got
 
-    def _exchange(self, request: Request) -> dict[str, Any]:
-        lattice = request.get("lattice")
-        nodes = lattice["steps"] ** 2 if lattice else len(request["nodes"])
-        # Starting up takes time, but a program that has only ever hung gets no more of it.
-        is_starting = not self._process and (self._has_answered or not self._has_hung)
-        patience = self.timeout * (3 if is_starting else 1) + nodes * _SECONDS_PER_NODE
-        process = self._process = self._process or self._start()
-        with ThreadPoolExecutor(1) as pool:
-            reply = pool.submit(_talk, process, json.dumps(request).encode() + b"\n")
-            try:
-                line = reply.result(patience)
-            except TimeoutError:
-                self._has_hung = True
-                problem = (
-                    f"no answer in {patience:.3g} s. Does it flush its output after each line?"
-                )
-                raise NoAnswerError("hang", problem) from None
-            finally:
-                if not reply.done():
-                    _kill(process)
-        if not line:
-            raise self._ending(process)
-        self._has_answered = True
-        return _read_answer(line, request["id"])
+    def _listen(self, child: Child, heard: Transcript, patience: float) -> bool:
+        """Until all is answered, or the output ends. False if patience runs out first."""
+        deadline, silence = time.monotonic() + patience, min(self._silence, patience / 2)
+        while not heard.is_complete:
+            may_be_waiting = heard.has_other_lines or not self._answers_at_once
+            limit = (
+                time.monotonic() + silence if may_be_waiting and child.is_listening else deadline
+            )
+            line = child.line(min(limit, deadline))
+            if line:
+                answered = len(heard.answers)
+                heard.add(line)
+                if len(heard.answers) > answered:
+                    deadline = time.monotonic() + patience
+            elif line is None and limit < deadline:
+                child.end_input()
+            else:
+                return line is not None
+        return True
 
-    def _start(self) -> subprocess.Popen[bytes]:
-        self._errors.seek(0)
-        self._errors.truncate()
-        return subprocess.Popen(
-            self.command,
-            shell=isinstance(self.command, str),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            start_new_session=True,  # so that its children can be ended with it
-        )
-
-    def _ending(self, process: subprocess.Popen[bytes]) -> Exception:
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(1)
-        self._errors.seek(max(self._errors.seek(0, os.SEEK_END) - 1000, 0))
-        said = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
-        if process.returncode in (126, CANNOT_START) and not self._has_answered:
-            return InputError(f"the program cannot be started: {said}")
-        if not process.returncode:
-            return NoAnswerError("missing", "the program ended its output without answering")
-        return NoAnswerError(
-            "crash", f"the program exited with status {process.returncode}. {said}".strip()
-        )
+    def _learn(self, child: Child, seconds: float) -> None:
+        """How the program reads, from an answer that took so long."""
+        if child.is_listening:
+            self._answers_at_once = True
+        elif not self._answers_at_once:
+            # It may only be slow to start, so the first time it earns a longer silence.
+            self._reads_all_first |= self._answered > 0
+            self._silence = max(2 * seconds, _FIRST_SILENCE)
 
     def _stop(self) -> None:
-        if process := self._process:
-            self._process = None
-            _kill(process)
-            with suppress(OSError):
-                process.communicate()
+        if self._child:
+            self._child.kill()
+            self._child = None
 
 
-def _talk(process: subprocess.Popen[bytes], request: bytes) -> bytes:
-    assert process.stdin and process.stdout
-    with suppress(OSError):  # if it has died, its exit status will tell
-        process.stdin.write(request)
-        process.stdin.flush()
-    while (line := process.stdout.readline(_LONGEST_ANSWER)).isspace():
-        pass
-    return line
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    with suppress(OSError):
-        if sys.platform == "win32":
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-        else:
-            os.killpg(process.pid, signal.SIGKILL)
-
-
-def _read_answer(line: bytes, id: str) -> dict[str, Any]:
-    spelled = _C_NON_FINITE.sub(lambda m: b"NaN" if m[2] == b"nan" else m[1] + b"Infinity", line)
-    try:
-        answer = json.loads(spelled)
-    except (ValueError, RecursionError):
-        answer = None
-    if not isinstance(answer, dict):
-        shown = quoted(line.decode(errors="replace").strip())
-        raise NoAnswerError("malformed", f"the answer is not a JSON object on one line: {shown}")
-    if answer.get("id") != id:
-        raise NoAnswerError(
-            "malformed", f"the answer has the id {quoted(answer.get('id'))}, not {quoted(id)}"
-        )
-    if "error" in answer:
-        raise NoAnswerError("crash", f"the program reported: {quoted(answer['error'], 300)}")
-    return answer
+def _extra_seconds(request: Request) -> float:
+    lattice = request.get("lattice")
+    nodes: int = lattice["steps"] ** 2 if lattice else len(request.get("nodes", ()))
+    return nodes * _SECONDS_PER_NODE

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from exactprice.marking.mistakes import mistaken_prices
 from exactprice.oracle.judging import Deviation, Outcome, judge
-from exactprice.oracle.program import NoAnswerError, Program
+from exactprice.oracle.program import Program
 from exactprice.oracle.shrinking import complexity, shrink
 from exactprice.oracle.support import Support
+from exactprice.oracle.transcript import NoAnswerError
 from exactprice.oracle.trial import Request, Trial, exactly
 from exactprice.pricing.prices import Price
 from exactprice.progress import tracked

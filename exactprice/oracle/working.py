@@ -8,10 +8,11 @@ from gmpy2 import mpq
 from exactprice.api import solve
 from exactprice.errors import InputError, quoted, suggestion
 from exactprice.functions import PiecewiseLinear
-from exactprice.market import Node, Tree
+from exactprice.market import Node
 from exactprice.oracle.trial import Trial, exactly
 from exactprice.pricing.induction import PARTIES, Side
-from exactprice.rational import Infinity, brief, significant
+from exactprice.pricing.solution import Solution
+from exactprice.rational import ONE, ZERO, Infinity, brief, significant
 from exactprice.verify import definitions
 
 
@@ -30,11 +31,8 @@ def first_divergence(trial: Trial, working: Mapping[str, Any], side: Side, allow
             right = getattr(truth[node.name], letter)
             if given is not None and (gap := _gap(given, right, node, allowed, trial.scale)):
                 return f"the {party}'s {letter} first diverges at node {node.name}: {gap}"
-    if "hedge" in working:
-        price = getattr(solution, side)
-        if flaw := _flaw(solution.tree, working["hedge"], side, price, allowed, trial.scale):
-            return f"the {party}'s hedge {flaw}"
-    return ""
+    flaw = "hedge" in working and _flaw(solution, working["hedge"], side, allowed, trial.scale)
+    return f"the {party}'s hedge {flaw}" if flaw else ""
 
 
 def _require_known(given: Mapping[str, Any], known: Collection[str]) -> None:
@@ -44,7 +42,7 @@ def _require_known(given: Mapping[str, Any], known: Collection[str]) -> None:
 
 
 def _gap(given: Any, truth: PiecewiseLinear, node: Node, allowed: mpq, scale: mpq) -> str:
-    """Agreement at all knots and in the end slopes bounds the error at every holding."""
+    """Agreement at 0, at all knots and in the end slopes bounds the error at every holding."""
 
     def expected() -> str:
         return f"it should be {truth.written(brief)}"
@@ -54,7 +52,7 @@ def _gap(given: Any, truth: PiecewiseLinear, node: Node, allowed: mpq, scale: mp
     points = dict(sorted((exactly(y), exactly(value)) for y, value in given["points"]))
     f = PiecewiseLinear.through(points.items(), *map(exactly, given["slopes"]))
     per_share = allowed * node.ask / scale
-    for y in sorted({*points, *truth.breakpoints}, key=abs):
+    for y in *sorted({*points, *truth.breakpoints}, key=abs), ZERO:
         if abs(f.at(y) - truth.at(y)) > allowed + per_share * abs(y):
             return f"at y = {significant(y)} it is {significant(f.at(y))}, but {expected()}"
     if any(abs(f.lines[end].slope - truth.lines[end].slope) > per_share for end in (0, -1)):
@@ -63,24 +61,22 @@ def _gap(given: Any, truth: PiecewiseLinear, node: Node, allowed: mpq, scale: mp
 
 
 def _flaw(
-    tree: Tree,
-    entries: Sequence[Mapping[str, Any]],
-    side: Side,
-    price: mpq,
-    allowed: mpq,
-    scale: mpq,
+    solution: Solution, entries: Sequence[Mapping[str, Any]], side: Side, allowed: mpq, scale: mpq
 ) -> str:
+    tree, price = solution.tree, getattr(solution, side)
     hedge = {tuple(at["path"]): (exactly(at["cash"]), exactly(at["shares"])) for at in entries}
     if side == "ask":
         violations = definitions.seller_superhedges(tree, hedge)
+        right = list(solution.seller_hedge().values())
     else:
         stop = {tuple(at["path"]): bool(at.get("stop")) for at in entries}
         timing = definitions.stopping_time(tree, stop)
         if timing:
             return f"fails {timing[0]}"
         violations = definitions.buyer_superhedges(tree, hedge, stop)
-    # Rounding errors grow with the size of the positions.
-    allowed *= max(mpq(1), *(abs(cash) / scale for cash, _ in hedge.values()))
+        right = [position.portfolio for position in solution.buyer_hedge().values()]
+    # Rounding errors grow with the positions. The exact hedge says how large those need be.
+    allowed *= max(ONE, *(abs(held.cash) / scale for held in right))
     for violation in violations:
         if violation.amount is Infinity.PLUS or violation.amount > allowed:
             return f"fails {violation}"
