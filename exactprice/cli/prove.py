@@ -1,0 +1,29 @@
+"""`exactprice prove`."""
+
+from argparse import ArgumentParser, Namespace
+
+from exactprice.cli import common
+from exactprice.report import FORMATS
+from exactprice.teaching.proofs import prove
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    common.add_case(parser)
+    common.add_format(parser, FORMATS)
+    add = parser.add_argument
+    add(
+        "--result",
+        action="append",
+        default=[],
+        metavar="NUMBER",
+        help="only this result: 3.1 to 3.8, or 6.1 to 6.3; repeatable",
+    )
+    add("--full", action="store_true", help="list every step, even for a large case")
+    add("--fragment", action="store_true", help="LaTeX or HTML to include in another document")
+
+
+def run(arguments: Namespace) -> int:
+    style = common.chosen_format(arguments, FORMATS)
+    proofs = prove(common.read_case(arguments), *arguments.result, full=arguments.full)
+    common.emit(proofs.render(style, fragment=arguments.fragment), arguments.output)
+    return common.DONE if proofs.holds else common.FALSE

@@ -1,0 +1,1 @@
+"""Teaching the paper: its proofs followed on a case, exercises, and a class's marks."""

@@ -1,0 +1,221 @@
+"""The buyer's results: Lemmas 3.5 and 3.6, Theorem 3.7 and Corollary 3.8."""
+
+from exactprice.market import Path
+from exactprice.pricing.given_stopping import value_of_stopping
+from exactprice.rational import ZERO
+from exactprice.report.document import Block
+from exactprice.report.notation import function, pair
+from exactprice.teaching.proofs import checks, gaps, shortfalls, stopping_times
+from exactprice.teaching.proofs.steps import Argument, Stage, Step, stage, step
+from exactprice.teaching.proofs.terms import Term, least, value_at
+from exactprice.teaching.proofs.witnesses import Column, Numbers, Witnesses
+
+
+def hedging_lemma(case: Witnesses) -> Argument:
+    hedge, tau, functions = case.buyer_hedge, case.buyer_scenario.chi, case.solution.buyer
+    reached = _until(case, tau)
+    late = stopping_times.from_date(case, case.tree.steps)
+    idle = max(functions[path[-1]].u.at(ZERO) for path, falls in late.items() if falls)
+
+    def above_z(path: Path) -> Step:
+        cash, shares = hedge[path]
+        return step(case.at(path), cash, ">=", value_at(functions[path[-1]].z, shares))
+
+    def idle_above_z(path: Path) -> Step:
+        at = functions[path[-1]]
+        needs = [at.u, at.v] if case.branches(path) else [at.u]
+        return step(case.at(path), idle, ">=", least(f(ZERO) for f in needs if f.lines))
+
+    stages = [
+        stage(
+            "Enough at the start",
+            "Begin with a portfolio that has $alpha >= z(beta)$ at the root.",
+            [above_z(case.root)],
+        ),
+        stage(
+            "Each trade pays for itself",
+            "As $z = min{u, v}$, the buyer has the cash $u(beta)$ or $v(beta)$. In the first case, "
+            "exercise. In the second, trade into a portfolio that is enough for $w$. The cash "
+            "given up is at least the shares bought times their price, $a$ to buy and $b$ to sell.",
+            checks.paid_trades(
+                case, hedge, (p for p in reached if not tau[p] and case.branches(p))
+            ),
+        ),
+        stage(
+            "Enough on arrival",
+            "As $w$ is the greatest of the next nodes' $z$, the buyer again has "
+            "$alpha >= z(beta)$, whichever comes. At the last date $z = u$, so exercise does come.",
+            map(above_z, reached[1:]),
+        ),
+        _solvent_on_exercising(
+            case,
+            "Solvent after exercising",
+            "The buyer exercises as soon as $alpha >= u(beta)$, which is where $chi = 1$.",
+        ),
+        stage(
+            "Conversely, every hedge is enough",
+            "Take another hedge: keep ${}$ in cash, never trade, and exercise as late as possible. "
+            "Work back from exercise, where any hedge has the cash $u(beta)$. Before that, if it "
+            "is enough at every next node, it has $v(beta)$, since it pays for its trade. Either "
+            "way $alpha >= min{u(beta), v(beta)} = z(beta)$.",
+            map(idle_above_z, reversed(_until(case, late))),
+            idle,
+        ),
+    ]
+    exhibits = case.table({"z(y)": lambda p: function(functions[p[-1]].z), **_hedge_columns(case)})
+    return Argument(exhibits, stages, shortfalls.indebted_buyer(case))
+
+
+def stopping_lemma(case: Witnesses) -> Argument:
+    scenario = case.buyer_scenario
+    value = checks.expected_payoff(case, scenario)
+    stages = [
+        stage(
+            "Turn the option round",
+            "Fix the buyer's stopping time, which has $chi = 1$ where it falls. To receive the "
+            "payoff then is to deliver minus the payoff: the buyer is the seller of a reversed "
+            "option, which can be exercised nowhere else. Lemma 3.2 gives that seller's worst "
+            "scenario, with $r b <= F <= r a$.",
+            [*checks.is_scenario(case, scenario), *checks.within_spreads(case, scenario)],
+        ),
+        stage(
+            "No pair gives less",
+            "By Theorem 3.3 the reversed option's ask is its greatest expected payoff. With the "
+            "signs changed, minus that ask is the least expected payoff of ours. The sum of "
+            "$P * chi * (xi + S zeta)$ equals it.",
+            [
+                step(
+                    "expected payoff, and minus the reversed option's ask",
+                    value,
+                    "=",
+                    value_of_stopping(case.tree, scenario.chi, "bid"),
+                )
+            ],
+        ),
+        _solvent_on_exercising(
+            case, "The buyer's hedge hedges the reversed option", "It is solvent at the same nodes."
+        ),
+        stage(
+            "So the least is at least -z(0)",
+            "That hedge costs $z(0)$, so the reversed option's ask is at most $z(0)$. Change the "
+            "signs again.",
+            [
+                _raises_the_bid(case),
+                step("expected payoff, and -z(0)", value.value, ">=", case.solution.bid),
+            ],
+        ),
+    ]
+    return Argument(_hedge_and_scenario(case), stages, gaps.careless_pair(case, "bid"))
+
+
+def theorem(case: Witnesses) -> Argument:
+    scenario, bid = case.buyer_scenario, case.solution.bid
+    rivals = stopping_times.rivals(case)
+    stages = [
+        _hedge_from_the_bid(case, "The bid is at least -z(0)"),
+        _no_richer_start(case, "The bid is at most -z(0)"),
+        stage(
+            "The buyer's stopping time earns it",
+            "So the bid is ${}$. Lemma 3.6 gives the pair $(P, S)$ of the table, under which the "
+            "sum of $P * chi * (xi + S zeta)$ is least.",
+            [
+                *checks.is_scenario(case, scenario),
+                step("expected payoff", checks.expected_payoff(case, scenario), "=", bid),
+            ],
+            bid,
+        ),
+        stage(
+            "No stopping time earns more",
+            "As in Lemma 3.6, a stopping time's least expected payoff is the most that a hedge "
+            f"which uses it can raise. That is at most the bid. {rivals.description}",
+            (
+                step(name, value_of_stopping(case.tree, tau, "bid"), "<=", bid)
+                for name, tau in rivals.by_name.items()
+            ),
+        ),
+        checks.nearly_attained(case, scenario, bid),
+    ]
+    return Argument(_hedge_and_scenario(case), stages, gaps.convex_buyer(case))
+
+
+def corollary(case: Witnesses) -> Argument:
+    stages = [
+        _hedge_from_the_bid(case, "It is a hedge, and raises the bid"),
+        _solvent_on_exercising(case, "The debt is repaid", "Exercise where $chi = 1$."),
+        _no_richer_start(case, "No hedge raises more"),
+    ]
+    exhibits = case.table(_hedge_columns(case))
+    return Argument(exhibits, stages, shortfalls.other_dates(case))
+
+
+def _hedge_columns(case: Witnesses) -> dict[str, Column]:
+    return {
+        "(alpha, beta)": lambda path: pair(*case.buyer_hedge[path]),
+        "chi": case.buyer_scenario.chi.__getitem__,
+    }
+
+
+def _hedge_and_scenario(case: Witnesses) -> list[Block]:
+    return case.table(_hedge_columns(case) | case.buyer_scenario.columns())
+
+
+def _until(case: Witnesses, tau: Numbers) -> list[Path]:
+    """The paths on which the option has not been exercised before."""
+    reached = [case.root]
+    for path in reached:
+        reached += [] if tau[path] else case.branches(path)
+    return reached
+
+
+def _solvent_on_exercising(case: Witnesses, name: str, lead: str) -> Stage:
+    hedge, tau = case.buyer_hedge, case.buyer_scenario.chi
+    margins = (
+        step(case.at(path), checks.margin(case.node(path), hedge[path], 1), ">=", 0)
+        for path in case.paths
+        if tau[path] and case.node(path).payoff
+    )
+    return stage(
+        name,
+        f"{lead} There $alpha + xi$, plus $beta + zeta$ shares at their closing price, is at least "
+        "0.",
+        [*margins, checks.is_buyers_hedge(case, hedge, tau)],
+    )
+
+
+def _raises_the_bid(case: Witnesses) -> Step:
+    return step("its cost, and z(0)", checks.cost(case, case.buyer_hedge), "=", -case.solution.bid)
+
+
+def _hedge_from_the_bid(case: Witnesses, name: str) -> Stage:
+    return stage(
+        name,
+        "By Lemma 3.5, the cash $z(0)$ with no shares starts a hedge: the $(alpha, beta)$ of the "
+        "table, with exercise where $chi = 1$. A negative cost is money raised.",
+        [
+            checks.is_buyers_hedge(case, case.buyer_hedge, case.buyer_scenario.chi),
+            _raises_the_bid(case),
+        ],
+    )
+
+
+def _no_richer_start(case: Witnesses, name: str) -> Stage:
+    root = case.tree.root
+    z = case.solution.buyer[root.name].z
+    corners = sorted({ZERO, *z.breakpoints})
+    return stage(
+        name,
+        "By Lemma 3.5, a hedge that starts with $y$ shares has at least $z(y) = {}$ in cash. With "
+        "the shares' price, it costs at least $z(0)$. This cost is linear between corners, so "
+        "check each corner, and that it does not fall beyond the outermost.",
+        [
+            *(
+                step(
+                    f"at corner {number}", Term(z.at(y)) + Term(root.quote(y)) * y, ">=", z.at(ZERO)
+                )
+                for number, y in enumerate(filter(None, corners), 1)
+            ),
+            step("for each further share bought", Term(root.ask) - -z.lines[-1].slope, ">=", 0),
+            step("for each further share sold", Term(-z.lines[0].slope) - root.bid, ">=", 0),
+        ],
+        function(z),
+    )

@@ -1,0 +1,158 @@
+"""Steps that several proofs share."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Literal
+
+from gmpy2 import mpq
+
+from exactprice.market import Node, Path, Portfolio, Weighted
+from exactprice.rational import ZERO, Infinity
+from exactprice.teaching.proofs.steps import Stage, Step, count, stage, step
+from exactprice.teaching.proofs.terms import Term, total, worth
+from exactprice.teaching.proofs.witnesses import Hedge, Numbers, Scenario, Witnesses
+from exactprice.verify import definitions
+
+
+def by_definition(what: str, violations: Sequence[definitions.Violation]) -> Step:
+    """A definition, tested at every path by code that knows nothing of the algorithms."""
+    first = f" (first {violations[0]})" if violations else ""
+    text = f"breaches of the definition of {what}{first}"
+    return Step(text, Term(count(violations)), "=", Term(ZERO), what)
+
+
+def is_sellers_hedge(case: Witnesses, hedge: Hedge) -> Step:
+    return by_definition("a seller's hedge", definitions.seller_superhedges(case.tree, hedge))
+
+
+def is_buyers_hedge(case: Witnesses, hedge: Hedge, tau: Numbers) -> Step:
+    stops = {path: bool(falls) for path, falls in tau.items()}
+    return by_definition("a buyer's hedge", definitions.buyer_superhedges(case.tree, hedge, stops))
+
+
+def is_scenario(case: Witnesses, scenario: Scenario) -> Iterator[Step]:
+    """χ is a stopping time, P a probability, and (P, S) an approximate martingale for χ."""
+    timing = definitions.mixed_stopping_time(case.tree, scenario.chi)
+    measure = definitions.probability_measure(case.tree, scenario.P)
+    whole = definitions.approximate_martingale(case.tree, *scenario)
+    yield by_definition("a stopping time", timing)
+    yield by_definition("a probability", measure)
+    yield by_definition(
+        "an approximate martingale", [v for v in whole if v not in timing + measure]
+    )
+
+
+def cost(case: Witnesses, hedge: Hedge) -> Term:
+    """What it takes to set a strategy up."""
+    start = hedge[case.root]
+    return worth(start, case.tree.root.quote(start.shares))
+
+
+def paid_trades(case: Witnesses, hedge: Hedge, paths: Iterable[Path]) -> Iterator[Step]:
+    """The cash given up covers the shares bought."""
+    for path in paths:
+        before, after = hedge[path], hedge[case.branches(path)[0]]
+        price = case.node(path).quote(after.shares - before.shares)
+        bought = (Term(after.shares) - before.shares) * price
+        yield step(case.at(path), Term(before.cash) - after.cash, ">=", bought)
+
+
+def margin(node: Node, held: Portfolio, received: Literal[1, -1]) -> Term:
+    """The cash left once the payoff is received (1) or delivered (−1) and the shares are closed."""
+    assert node.payoff is not None
+    settle = Term.__add__ if received > 0 else Term.__sub__
+    cash, shares = (settle(Term(own), paid) for own, paid in zip(held, node.payoff, strict=True))
+    if shares.value == 0:
+        return cash
+    price = node.bid if shares.value > 0 else node.ask
+    return cash + Term(price) * (shares if node.payoff.shares else held.shares)
+
+
+def expectation(scenario: Scenario, amount: Callable[[Path], Term]) -> Term:
+    """The sum of P·χ·amount."""
+    return total(Term(scenario.P[p]) * scenario.chi[p] * amount(p) for p in scenario.falls())
+
+
+def payoff_at(case: Witnesses, path: Path, price: mpq) -> Term:
+    """ξ + Sζ, which is −∞ where exercise is barred."""
+    payoff = case.node(path).payoff
+    return worth(payoff, price) if payoff else Term(Infinity.MINUS)
+
+
+def expected_payoff(case: Witnesses, scenario: Scenario) -> Term:
+    return expectation(scenario, lambda path: payoff_at(case, path, scenario.S[path]))
+
+
+def later_prices(case: Witnesses, scenario: Scenario) -> dict[Path, Term]:
+    """F, the expected sum of χ·S over later dates, at each path that can happen and goes on."""
+    chi, mass, prices = scenario
+    later: dict[Path, Term] = {}
+    for path in reversed(list(case.forks())):
+        if mass[path] > 0:
+            terms = []
+            for branch in (branch for branch in case.branches(path) if mass[branch]):
+                now = [Term(chi[branch]) * prices[branch]] if chi[branch] else []
+                onward = later[branch].value if branch in later else ZERO
+                amount = total([*now, *([onward] if onward else [])])
+                terms.append(Term(mass[branch] / mass[path]) * amount)
+            later[path] = total(terms)
+    return dict(reversed(later.items()))
+
+
+def within_spreads(case: Witnesses, scenario: Scenario) -> Iterator[Step]:
+    """r·b ≤ F ≤ r·a, wherever some of the option is left."""
+    left = scenario.unexercised()
+    for path, later in later_prices(case, scenario).items():
+        if left[path]:
+            node, at = case.node(path), case.at(path)
+            yield step(f"{at}, against b", later, ">=", Term(left[path]) * node.bid)
+            yield step(f"{at}, against a", later.value, "<=", Term(left[path]) * node.ask)
+
+
+def barred_exercise(case: Witnesses, chi: Numbers) -> list[Path]:
+    return [path for path, weight in chi.items() if weight and case.node(path).payoff is None]
+
+
+def share_to_mix(case: Witnesses, scenario: Scenario) -> mpq:
+    """A round ε, for which Proposition 6.3's mixture moves the expected payoff by less than δ."""
+    first, second = (
+        expected_payoff(case, pair).value
+        for pair in (scenario, scenario.with_pair(case.martingale))
+    )
+    epsilon = mpq(1, 10)
+    if not isinstance(first, Infinity) and not isinstance(second, Infinity):
+        while epsilon * abs(first - second) >= case.little:
+            epsilon /= 10
+    return epsilon
+
+
+def mixture(case: Witnesses, scenario: Scenario, epsilon: mpq) -> Scenario:
+    """The scenario with the part ε of a true martingale pair mixed in."""
+    blended = {
+        path: blend(Weighted(scenario.P[path], scenario.S[path]), other, epsilon)
+        for path, other in case.martingale.items()
+    }
+    return scenario.with_pair(blended)
+
+
+def nearly_attained(case: Witnesses, scenario: Scenario, price: mpq) -> Stage:
+    near = mixture(case, scenario, share_to_mix(case, scenario))
+    violations = definitions.approximate_martingale(case.tree, *near)
+    value, target = expected_payoff(case, near).value, Term(price)
+    return stage(
+        "Every path can be made possible",
+        "By Proposition 6.3, a scenario with $P > 0$ everywhere comes as close as one likes: "
+        "within ${}$, say.",
+        [
+            by_definition("an approximate martingale", violations),
+            step("its least probability", min(near.P.values()), ">", 0),
+            step("its expected payoff", value, ">", target - case.little)
+            if value <= price
+            else step("its expected payoff", value, "<", target + case.little),
+        ],
+        case.little,
+    )
+
+
+def blend(first: Weighted, second: Weighted, epsilon: mpq) -> Weighted:
+    own, other = (1 - epsilon) * first.P, epsilon * second.P
+    return Weighted(own + other, (own * first.S + other * second.S) / (own + other))

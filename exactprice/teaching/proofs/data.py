@@ -1,0 +1,62 @@
+"""Proofs as JSON."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from exactprice.rational import ZERO, Extended, Infinity
+from exactprice.reals import Real, bounds
+from exactprice.report.document import plain_text, prose
+from exactprice.teaching.proofs.printing import Excerpt, excerpt
+from exactprice.teaching.proofs.results import Proof
+from exactprice.teaching.proofs.steps import Stage, Step
+
+
+def proof_data(proof: Proof, full: bool) -> dict[str, Any]:
+    def described(stages: Sequence[Stage]) -> dict[str, Any]:
+        parts = [excerpt(stage, full) for stage in stages]
+        return {
+            "stages": [{"name": p.stage.name, "reason": plain_text(p.reason)} for p in parts],
+            "steps": [_step_data(part, step) for part in parts for step in part.steps],
+        }
+
+    argument, failure = proof.argument, proof.argument.failure
+    return {
+        "name": proof.name,
+        "holds": proof.holds,
+        "statement": plain_text(prose(proof.result.statement).content),
+        "idea": plain_text(prose(proof.result.idea).content),
+        **described(argument.stages),
+        "needed": {"title": failure.title, "shown": failure.is_shown, **described(failure.stages)},
+        "checked": len(proof.steps) + len(proof.demonstration),
+    }
+
+
+def _step_data(part: Excerpt, step: Step) -> dict[str, Any]:
+    left, right, form = _rationals(step.left, step.right)
+    return {
+        "text": f"{part.stage.name}, {step.text}: {part.written(step).text}",
+        "left": str(left),
+        "relation": step.relation,
+        "right": str(right),
+        "holds": step.holds,
+        "stage": part.stage.name,
+        "form": form,
+    }
+
+
+def _rationals(left: Extended, right: Extended) -> tuple[Extended, Extended, str]:
+    """Rationals that compare just as two numbers do, and what they are."""
+    if not isinstance(left, Real) and not isinstance(right, Real):
+        return left, right, "exact"
+    if left == right:
+        return ZERO, ZERO, "difference"
+    if left > right:
+        upper, lower, form = _rationals(right, left)
+        return lower, upper, form
+    bits = 32
+    while True:
+        above = left if isinstance(left, Infinity) else bounds(left, bits).upper
+        below = right if isinstance(right, Infinity) else bounds(right, bits).lower
+        if above < below:
+            return above, below, "bounds"
+        bits *= 2

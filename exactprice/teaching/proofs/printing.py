@@ -1,0 +1,74 @@
+"""Which steps of a stage are printed, and in which style, so that they are true as they read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from gmpy2 import mpq
+
+from exactprice.rational import Infinity, bit_size
+from exactprice.reals import Real
+from exactprice.reals.style import USUAL_PLACES, Style
+from exactprice.report.document import Inline, spans
+from exactprice.report.notation import Math
+from exactprice.teaching.proofs.steps import Stage, Step
+
+_ALL_UP_TO, _SAMPLE = 10, 4  # steps of one stage
+_LONGEST_FRACTION = 24  # bits above or below the line
+
+
+class _Exact(Style):
+    """Fractions for as long as they can be read, since a reader may redo the arithmetic."""
+
+    def fitted(self, numbers: Iterable[mpq]) -> Style:
+        is_short = (not isinstance(x, Real) and bit_size(x) <= _LONGEST_FRACTION for x in numbers)
+        return self if all(is_short) else Style(fractions=False)
+
+    def written(self, value: mpq, is_ratio: bool = False) -> str:
+        return str(value)
+
+
+EXACT = _Exact()
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    stage: Stage
+    steps: Sequence[Step]
+    style: Style
+
+    @property
+    def is_exact(self) -> bool:
+        return self.style is EXACT
+
+    @property
+    def reason(self) -> Inline:
+        parts = spans(self.stage.reason)
+        return [part.styled(self.style) if isinstance(part, Math) else part for part in parts]
+
+    def written(self, step: Step) -> Math:
+        return step.written().styled(self.style)
+
+
+def excerpt(stage: Stage, full: bool) -> Excerpt:
+    """A short stage whole. Of a long one: a few steps, the first false ones, and definitions."""
+    steps: Sequence[Step] = stage.steps
+    if not full and len(steps) > _ALL_UP_TO:
+        false = [index for index, step in enumerate(steps) if not step.holds]
+        kept = {*false[:_SAMPLE], *range(_SAMPLE)}
+        steps = [step for index, step in enumerate(steps) if index in kept or step.definition]
+    formulas = [*spans(stage.reason), *(step.written() for step in steps)]
+    style = EXACT.fitted(x for part in formulas if isinstance(part, Math) for x in part.numbers)
+    while any(_blurs(style, step) for step in steps):
+        style = Style(2 * (style.places or USUAL_PLACES))
+    return Excerpt(stage, steps, style)
+
+
+def _blurs(style: Style, step: Step) -> bool:
+    """Whether the two sides differ, but once rounded would not compare as they do."""
+    left, right = step.left, step.right
+    if isinstance(left, Infinity) or isinstance(right, Infinity) or left == right:
+        return False
+    low, high = (mpq(style.written(side)) for side in sorted([left, right]))
+    return low >= high

@@ -1,0 +1,94 @@
+"""From a case to its proofs."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from exactprice import limits
+from exactprice.api import solve
+from exactprice.casefile import Case, CaseLike, load
+from exactprice.errors import InputError, UndecidedError, quoted, suggestion
+from exactprice.files import format_of, write_file
+from exactprice.market.paths import unfolded_size
+from exactprice.report import FORMATS
+from exactprice.report.document import Document
+from exactprice.report.rendering import render
+from exactprice.teaching.proofs import account
+from exactprice.teaching.proofs.data import proof_data
+from exactprice.teaching.proofs.results import Proof, Result, chosen
+from exactprice.teaching.proofs.witnesses import Witnesses
+
+PROOF_PATHS = 5_000
+_MOST_STATED_PATHS = 100  # beyond this, irrational numbers are too slow
+
+
+class Proofs:
+    """Some of the paper's results, followed on one case. Look one up by its number."""
+
+    def __init__(self, case: Case, witnesses: Witnesses, results: Iterable[Result]) -> None:
+        self._case, self._witnesses = case, witnesses
+        self._proofs = {result.number: result.follow(witnesses) for result in results}
+        self.holds = False not in [proof.holds for proof in self]
+        """Whether no result fails."""
+
+    def __iter__(self) -> Iterator[Proof]:
+        return iter(self._proofs.values())
+
+    def __getitem__(self, name: str) -> Proof:
+        return self._proofs[chosen([name])[0].number]
+
+    def __repr__(self) -> str:
+        return f"<Proofs: {'; '.join(f'{proof.name} {proof.verdict}' for proof in self)}>"
+
+    def render(self, format: str = "text", *, fragment: bool = False) -> str:
+        """As text, markdown, latex, html or json."""
+        if format not in FORMATS:
+            raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")
+        if format == "json":
+            data = {
+                "title": self._case.title,
+                "stand_in": self._witnesses.solution.stand_in is not None,
+                "results": [proof_data(proof, self._witnesses.full) for proof in self],
+            }
+            return json.dumps(data, indent=1) + "\n"
+        return render(self._document(), format, fragment=fragment).text
+
+    def save(
+        self, file: str | os.PathLike[str], format: str | None = None, *, fragment: bool = False
+    ) -> None:
+        """Write them in the format of the file's ending."""
+        target = Path(file)
+        write_file(target, self.render(format or format_of(target, FORMATS), fragment=fragment))
+
+    def _repr_html_(self) -> str:
+        return render(self._document(), "notebook", fragment=True).text
+
+    def _document(self) -> Document:
+        proofs = list(self)
+        subject = proofs[0].name if len(proofs) == 1 else "The proofs"
+        title = f"{subject}, followed on one case" + (self._case.title and f": {self._case.title}")
+        return Document(title, list(account.blocks(self._case, self._witnesses, proofs)))
+
+
+def prove(case: CaseLike, *results: str, full: bool = False) -> Proofs:
+    """The paper's results, or those named, followed on a case. `full` lists every step.
+
+    >>> proofs = prove("clinical", "3.3", "6.2")
+    >>> proofs
+    <Proofs: Theorem 3.3 holds; Proposition 6.2 holds>
+    >>> proofs["3.3"].demonstration[-1]
+    <Step the best of all, exercise at d, uu, ud: 18/5 < 9/2, true>
+    """
+    wanted, case = chosen(results), load(case)
+    with case.blamed():
+        mend = "A proof is checked on every path, so use fewer steps, or certify the prices"
+        limits.require(case.market.size, PROOF_PATHS, "nodes to follow a proof on", mend)
+        paths, steps = unfolded_size(case.tree)
+        limits.require(paths, PROOF_PATHS, "paths to follow a proof on", mend)
+        limits.require(steps, 20 * PROOF_PATHS, "steps on all paths together", mend)
+        if not case.tree.is_rational and paths <= _MOST_STATED_PATHS:
+            with suppress(UndecidedError):  # a tie that cannot be proven: the stand-in has none
+                return Proofs(case, Witnesses(solve(case, stated=True), full), wanted)
+        return Proofs(case, Witnesses(solve(case), full), wanted)

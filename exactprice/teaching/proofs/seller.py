@@ -1,0 +1,251 @@
+"""The seller's results: Lemmas 3.1 and 3.2, Theorem 3.3 and Corollary 3.4."""
+
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from exactprice.market import Path, Portfolio
+from exactprice.rational import ONE, ZERO, Extended, Infinity
+from exactprice.report.document import Block
+from exactprice.report.notation import function, pair
+from exactprice.teaching.proofs import checks, gaps, shortfalls
+from exactprice.teaching.proofs.steps import Argument, Stage, Step, stage, step
+from exactprice.teaching.proofs.terms import Term, greatest, total, value_at
+from exactprice.teaching.proofs.witnesses import Witnesses
+
+
+def hedging_lemma(case: Witnesses) -> Argument:
+    hedge, functions = case.seller_hedge, case.solution.seller
+    exercisable = [path for path in case.paths if case.node(path).payoff]
+    owing = [path for path in case.paths if not functions[path[-1]].z.infinity]
+    idle = Portfolio(max(functions[path[-1]].u.at(ZERO) for path in exercisable), ZERO)
+
+    def above_z(path: Path) -> Step:
+        cash, shares = hedge[path]
+        return step(case.at(path), cash, ">=", value_at(functions[path[-1]].z, shares))
+
+    def idle_above_z(path: Path) -> Step:
+        at = functions[path[-1]]
+        needs = [at.u, at.v] if case.branches(path) else [at.u]
+        return step(case.at(path), idle.cash, ">=", greatest(f(ZERO) for f in needs if f.lines))
+
+    stages = [
+        stage(
+            "Enough at the start",
+            "Begin with a portfolio that has $alpha >= z(beta)$ at the root.",
+            [above_z(case.root)],
+        ),
+        stage(
+            "Each trade pays for itself",
+            "As $z >= v$, there is a trade into a portfolio that is enough for $w$. The cash given "
+            "up is at least the shares bought times their price, $a$ to buy and $b$ to sell.",
+            checks.paid_trades(case, hedge, case.forks()),
+        ),
+        stage(
+            "Enough on arrival",
+            "As $w$ is the greatest of the next nodes' $z$, the seller again has "
+            "$alpha >= z(beta)$, whichever comes.",
+            (above_z(path) for path in owing if path != case.root),
+        ),
+        stage(
+            "Solvent after delivering",
+            "As $z >= u$, the seller can hand over the payoff, close the shares and owe nothing: "
+            "$alpha - xi$, plus $beta - zeta$ shares at their closing price, is at least 0.",
+            [
+                *(
+                    step(case.at(path), checks.margin(case.node(path), hedge[path], -1), ">=", 0)
+                    for path in exercisable
+                ),
+                checks.is_sellers_hedge(case, hedge),
+            ],
+        ),
+        stage(
+            "Conversely, every hedge is enough",
+            "Take another hedge: keep ${}$ in cash and never trade. Work back from the last date. "
+            "Any hedge has the cash $u(beta)$, since it can deliver. If it is enough at every next "
+            "node, it has $v(beta)$ too, since it pays for its trade. So $alpha >= max{u(beta), "
+            "v(beta)} = z(beta)$.",
+            map(idle_above_z, reversed(owing)),
+            idle.cash,
+        ),
+    ]
+    exhibits = case.table(
+        {
+            "z(y)": lambda path: function(functions[path[-1]].z),
+            "(alpha, beta)": lambda path: pair(*hedge[path]),
+        }
+    )
+    return Argument(exhibits, stages, shortfalls.short_seller(case))
+
+
+def stopping_lemma(case: Witnesses) -> Argument:
+    scenario, dual, mixed = case.seller_scenario, case.solution.dual, case.mixed
+    chi, mass, prices = scenario
+    after = scenario.unexercised()
+    live = [path for path in case.forks() if mass[path] and after.get(path[:-1], ONE)]
+
+    def split(path: Path) -> Iterator[Step]:
+        at, here, now = dual[path[-1]], mixed[path], chi[path] / after.get(path[:-1], ONE)
+        parts = [
+            (now, prices[path], checks.payoff_at(case, path, prices[path])),
+            (1 - now, here.X, Term(at.v(here.X))),
+        ]
+        yield from _averages(case.at(path), ("Y", here.Y), ("Z(Y)", at.z(here.Y)), parts)
+
+    def branch(path: Path) -> Iterator[Step]:
+        x = mixed[path].X
+        parts = [
+            (mass[to] / mass[path], mixed[to].Y, Term(dual[to[-1]].z(mixed[to].Y)))
+            for to in case.branches(path)
+        ]
+        yield from _averages(case.at(path), ("X", x), ("V(X)", dual[path[-1]].v(x)), parts)
+
+    stages = [
+        _duality(case),
+        stage(
+            "Split between exercise and waiting",
+            "At the root, let $Y$ be the price at which $Z$ is greatest. Each point on the graph "
+            "of $Z$ is an average of one on that of $U$, at some price $S$, and one on that of "
+            "$V$, at some price $X$: $Y = lambda S + (1 - lambda) X$ and $Z(Y) = lambda U(S) + (1 "
+            "- lambda) V(X)$. Exercise the part $lambda$ of what is left.",
+            (each for path in live for each in split(path)),
+        ),
+        stage(
+            "Split between the next nodes",
+            "Likewise the point $(X, V(X))$ is an average of points $(Y, Z(Y))$, one for each next "
+            "node. Take the weights as the probabilities of going there. Then split again, as in "
+            "step 2.",
+            (each for path in live if after[path] for each in branch(path)),
+        ),
+        stage(
+            "This is a scenario",
+            "Averaging the prices back gives $F = r X$, and $X$ lies in the spread. So "
+            "$r b <= F <= r a$.",
+            [*checks.is_scenario(case, scenario), *checks.within_spreads(case, scenario)],
+        ),
+        stage(
+            "Its expected payoff is z(0)",
+            "Averaging the values back, with $U(S) = xi + S zeta$, gives the sum of "
+            "$P * chi * (xi + S zeta)$.",
+            [_attained(case)],
+        ),
+    ]
+    exhibits = case.table(
+        {
+            "Z(x)": lambda path: function(dual[path[-1]].z),
+            "V(x)": lambda path: function(dual[path[-1]].v) if case.branches(path) else "",
+            "Y": lambda path: mixed[path].Y,
+            "X": lambda path: mixed[path].X if case.branches(path) else "",
+            **scenario.columns(),
+        }
+    )
+    return Argument(exhibits, stages, gaps.careless_pair(case, "ask"))
+
+
+def theorem(case: Witnesses) -> Argument:
+    scenario, ask = case.seller_scenario, case.solution.ask
+    stages = [
+        _hedge_from_the_ask(case, "The ask is at most z(0)"),
+        _duality(case),
+        _no_cheaper_hedge(case, "The ask is at least z(0)"),
+        stage(
+            "The bounds meet",
+            "So the ask is ${}$. No scenario's expected payoff is above the cost of this hedge, "
+            "and this one reaches it, so it is the greatest.",
+            [
+                step(
+                    "expected payoff and cost",
+                    checks.expected_payoff(case, scenario).value,
+                    "=",
+                    checks.cost(case, case.seller_hedge),
+                )
+            ],
+            ask,
+        ),
+        _every_path_possible(case),
+    ]
+    return Argument(hedge_and_scenario(case), stages, gaps.pure_stopping(case))
+
+
+def corollary(case: Witnesses) -> Argument:
+    stages = [
+        _hedge_from_the_ask(case, "It is a hedge, and costs the ask"),
+        _no_cheaper_hedge(case, "No hedge costs less"),
+    ]
+    return Argument(hedge_and_scenario(case), stages, shortfalls.other_trades(case))
+
+
+def hedge_and_scenario(case: Witnesses) -> list[Block]:
+    held = {"(alpha, beta)": lambda path: pair(*case.seller_hedge[path])}
+    return case.table(held | case.seller_scenario.columns())
+
+
+def _averages(
+    at: str,
+    price: tuple[str, mpq],
+    value: tuple[str, Extended],
+    parts: list[tuple[mpq, mpq, Term]],
+) -> Iterator[Step]:
+    """A point (price, value) is the average of others, each given after its weight."""
+    used = [(Term(w), x, v) for w, x, v in parts if w or not isinstance(v.value, Infinity)]
+    yield step(f"{price[0]} {at}", price[1], "=", total(weight * x for weight, x, _ in used))
+    yield step(f"{value[0]} {at}", value[1], "=", total(weight * v for weight, _, v in used))
+
+
+def _duality(case: Witnesses) -> Stage:
+    dual = case.solution.dual[case.tree.root.name].z
+    return stage(
+        "z(0) is the greatest value of Z",
+        "The convex $z$ can be got back from its dual: $z(y)$ is the greatest $Z(x) - x y$. Put "
+        "$y = 0$. At the root $z(y) = {}$ and $Z(x) = {}$, which is greatest at a corner.",
+        [
+            step(
+                "z(0), and the greatest Z",
+                case.solution.ask,
+                "=",
+                greatest(value for _, value in dual.points),
+            )
+        ],
+        function(case.solution.seller[case.tree.root.name].z),
+        function(dual),
+    )
+
+
+def _attained(case: Witnesses) -> Step:
+    value = checks.expected_payoff(case, case.seller_scenario)
+    return step("expected payoff", value, "=", case.solution.ask)
+
+
+def _hedge_from_the_ask(case: Witnesses, name: str) -> Stage:
+    hedge = case.seller_hedge
+    return stage(
+        name,
+        "By Lemma 3.1, the cash $z(0)$ with no shares starts a hedge. It is the $(alpha, beta)$ "
+        "of the table.",
+        [
+            checks.is_sellers_hedge(case, hedge),
+            step("its cost, and z(0)", checks.cost(case, hedge), "=", case.solution.ask),
+        ],
+    )
+
+
+def _no_cheaper_hedge(case: Witnesses, name: str) -> Stage:
+    return stage(
+        name,
+        "By Proposition 6.2, every hedge costs at least the expected payoff of any scenario, which "
+        "is the sum of $P * chi * (xi + S zeta)$. For the scenario of the table, which Lemma 3.2 "
+        "builds, that is $z(0)$.",
+        [*checks.is_scenario(case, case.seller_scenario), _attained(case)],
+    )
+
+
+def _every_path_possible(case: Witnesses) -> Stage:
+    if barred := checks.barred_exercise(case, case.seller_scenario.chi):
+        return stage(
+            "The last form is not shown here",
+            "That scenarios with $P > 0$ come as close as one likes rests on Proposition 6.3. It "
+            "does not apply to this $chi$, which falls at <>, where exercise is barred.",
+            (),
+            case.name(barred[0]),
+        )
+    return checks.nearly_attained(case, case.seller_scenario, case.solution.ask)

@@ -1,0 +1,186 @@
+"""People who depart from the results, and the path and date on which they are caught."""
+
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from exactprice.market import Path, Portfolio
+from exactprice.pricing.hedging import rebalance
+from exactprice.pricing.induction import Side
+from exactprice.rational import ZERO
+from exactprice.report.notation import pair
+from exactprice.teaching.proofs import checks
+from exactprice.teaching.proofs.steps import Failure, Stage, Step, no_gap, stage, step
+from exactprice.teaching.proofs.terms import Term, total, value_at
+from exactprice.teaching.proofs.witnesses import Hedge, Witnesses
+
+
+def short_seller(case: Witnesses) -> Failure:
+    cash = case.solution.ask - case.little
+    walk = best_attempt(case, "ask", cash)
+    last = max(walk, key=len)
+    stages = [
+        stage(
+            "Short all the way",
+            "Start with ${}$, which is ${}$ less than the ask. A seller with less cash than "
+            "$z(beta)$ has less than $u(beta)$, and cannot deliver, or less than $v(beta)$, and "
+            "then every trade leaves them short at some next node. Let them make the best trade "
+            "each time, and the market go to that node.",
+            _below_z(case, "ask", walk),
+            cash,
+            case.little,
+        ),
+        stage(
+            "Caught",
+            f"The holder exercises at <>, on date {len(last) - 1}. The seller holds ${{}}$ and is "
+            "left in debt. Other trades may change the place, but not the end (see Corollary 3.4).",
+            [step(case.at(last), checks.margin(case.node(last), walk[last], -1), "<", 0)],
+            case.name(last),
+            pair(*walk[last]),
+        ),
+    ]
+    return Failure("a seller who starts with a little less than the ask", stages)
+
+
+def indebted_buyer(case: Witnesses) -> Failure:
+    debt = case.solution.bid + case.little
+    walk = best_attempt(case, "bid", -debt)
+    short = stage(
+        "Short all the way",
+        "Borrow ${}$, which is ${}$ more than the bid. A buyer with less cash than $z(beta)$ has "
+        "less than $u(beta)$, so cannot repay by exercising, and less than $v(beta)$, so every "
+        "trade leaves them short at some next node. Let them make the best trade each time, and "
+        "the market go to that node.",
+        _below_z(case, "bid", walk),
+        debt,
+        case.little,
+    )
+    stages = [short, never_repaid(case, walk)]
+    return Failure("a buyer who borrows a little more than the bid", stages)
+
+
+def never_repaid(case: Witnesses, walk: Hedge) -> Stage:
+    last = max(walk, key=len)
+    return stage(
+        "Caught",
+        f"On the path to <>, which ends on date {len(last) - 1}, every chance to exercise leaves "
+        "the buyer in debt.",
+        (
+            step(case.at(path), checks.margin(case.node(path), held, 1), "<", 0)
+            for path, held in walk.items()
+            if case.node(path).payoff
+        ),
+        case.name(last),
+    )
+
+
+def best_attempt(case: Witnesses, side: Side, cash: mpq) -> Hedge:
+    """The path on which too little cash is caught, with the portfolio held on arrival.
+
+    Each trade makes the worst shortfall at the next date as small as it can be. The seller's path
+    ends when they cannot deliver, and the buyer's at the last date.
+    """
+    functions, path, held = case.solution.functions(side), case.root, Portfolio(cash, ZERO)
+    walk = {path: held}
+    while case.branches(path) and not (
+        side == "ask" and functions[path[-1]].u(held.shares) > held.cash
+    ):
+        node, at = case.node(path), functions[path[-1]]
+        if not at.v.infinity:
+            needed = at.v.at(held.shares)
+            cash, shares = rebalance(node, at.w, held._replace(cash=needed))
+            held = Portfolio(cash - needed + held.cash, shares)
+        needs = {branch: functions[branch[-1]].z(held.shares) for branch in case.branches(path)}
+        path = max(needs, key=needs.__getitem__)
+        walk[path] = held
+    return walk
+
+
+def other_trades(case: Witnesses) -> Failure:
+    """The scenario names a few nodes, and any strategy from too little cash fails at one."""
+    scenario, cash = case.seller_scenario, case.solution.ask - case.little
+    traps = [path for path in scenario.falls() if case.node(path).payoff]
+    listed = ", ".join(f"{case.name(path)} (date {len(path) - 1})" for path in traps[:6])
+    weights = total(Term(scenario.P[path]) * scenario.chi[path] for path in traps)
+    hedge, nudge = case.seller_hedge, mpq(1, 4)
+    plans = {
+        "holding the hedge's shares": {path: held.shares for path, held in hedge.items()},
+        "holding 1/4 share fewer": {path: held.shares - nudge for path, held in hedge.items()},
+        "holding 1/4 share more": {path: held.shares + nudge for path, held in hedge.items()},
+        "never trading": dict.fromkeys(hedge, ZERO),
+    }
+
+    def caught(plan: str) -> Iterator[Step]:
+        held = _financed(case, cash, plans[plan])
+        margins = {path: checks.margin(case.node(path), held[path], -1) for path in traps}
+        for path in sorted(margins, key=lambda path: margins[path].value)[:1]:
+            text = f"{plan}, caught {case.at(path)} on date {len(path) - 1}"
+            yield step(text, margins[path], "<=", -case.little)
+
+    stages = [
+        stage(
+            "Whatever they do",
+            "Start with ${}$, and trade in any way. The scenario exercises at <>, with weights "
+            "$P * chi$ that add up to 1. By the proof of Proposition 6.2, what the seller has left "
+            "there averages at most the start less the ask. So at one of these nodes the seller is "
+            "short by ${}$ or more.",
+            [
+                step("the weights", weights, "=", 1),
+                step(
+                    "the start less the expected payoff",
+                    Term(cash) - checks.expected_payoff(case, scenario).value,
+                    "=",
+                    -case.little,
+                ),
+            ],
+            cash,
+            listed + f" and {len(traps) - 6} more" * (len(traps) > 6),
+            case.little,
+        ),
+        stage(
+            "Four attempts",
+            "Here is what each seller has left after delivering, at the worst of those nodes.",
+            (each for plan in plans for each in caught(plan)),
+        ),
+    ]
+    return Failure("a seller who starts with a little less, and tries other trades", stages)
+
+
+def other_dates(case: Witnesses) -> Failure:
+    """The buyer's trades protect the buyer's stopping time, and not every other."""
+    title, hedge = (
+        "a buyer who makes the same trades, but exercises at another time",
+        case.buyer_hedge,
+    )
+    margins = {
+        path: checks.margin(case.node(path), hedge[path], 1)
+        for path in case.paths
+        if case.node(path).payoff
+    }
+    short = [step(case.at(path), left, "<", 0) for path, left in margins.items() if left.value < 0]
+    if not short:
+        worst = min(left.value for left in margins.values())
+        reason = "These trades leave the buyer solvent wherever the option is exercised."
+        return no_gap(title, reason, "clinical", [step("the least that is left", worst, ">=", 0)])
+    reason = (
+        "The seller's hedge must stand every exercise time. The buyer's comes with its own, and "
+        "exercising at any of these nodes instead leaves a debt."
+    )
+    return Failure(title, [stage("Too early or too late", reason, short)])
+
+
+def _below_z(case: Witnesses, side: Side, walk: Hedge) -> Iterator[Step]:
+    for path, (cash, shares) in walk.items():
+        z = case.solution.functions(side)[path[-1]].z
+        if not z.infinity:
+            yield step(f"cash and need {case.at(path)}", cash, "<", value_at(z, shares))
+
+
+def _financed(case: Witnesses, cash: mpq, shares: dict[Path, mpq]) -> Hedge:
+    """The strategy that starts with cash alone, and then holds these shares on arrival."""
+    held = {case.root: Portfolio(cash, ZERO)}
+    for path in case.paths[1:]:
+        before = held[path[:-1]]
+        paid = case.node(path[:-1]).cost(shares[path] - before.shares)
+        held[path] = Portfolio(before.cash - paid, shares[path])
+    return held

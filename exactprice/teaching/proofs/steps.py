@@ -1,0 +1,133 @@
+"""A proof as data. Nothing in it is told whether it is true: each step compares its two sides.
+
+>>> Step("at u", Term(mpq(3)) - mpq(5), ">=", Term(mpq(0)))
+<Step at u: -2 >= 0, false>
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any, Literal, TypeAlias
+
+from gmpy2 import mpq
+
+from exactprice.rational import Extended, brief
+from exactprice.report.document import Block, Inline, Span, prose, spans
+from exactprice.report.notation import Math, math
+from exactprice.teaching.proofs.terms import Term, as_term
+
+Relation: TypeAlias = Literal["=", "<=", "<", ">=", ">"]
+Amount: TypeAlias = Term | Extended | int
+
+_RELATIONS: dict[Relation, Callable[[Any, Any], bool]] = {
+    "=": operator.eq,
+    "<=": operator.le,
+    "<": operator.lt,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Step:
+    """One comparison of two numbers, each with the arithmetic that gave it."""
+
+    text: str
+    left_working: Term
+    relation: Relation
+    right_working: Term
+    definition: str = ""
+    """Set if the step counts the breaches of a definition, which this names."""
+
+    @property
+    def left(self) -> Extended:
+        return self.left_working.value
+
+    @property
+    def right(self) -> Extended:
+        return self.right_working.value
+
+    @cached_property
+    def holds(self) -> bool:
+        return _RELATIONS[self.relation](self.left, self.right)
+
+    def written(self) -> Math:
+        """A chain that reads from left to right, in which each side's value is given."""
+        first, last = self.left_working, self.right_working
+        is_plain = self.relation == "=" and self.holds  # the common value is then given once
+        left = math(first.written(), " = ", self.left) if first.is_worked else math(self.left)
+        if is_plain and not last.is_worked:
+            left = first.written()
+        right = last.written()
+        if last.is_worked and not is_plain:
+            right = math(right, " = ", self.right)
+        return math(left, f" {self.relation} ", right)
+
+    def __repr__(self) -> str:
+        comparison = f"{brief(self.left)} {self.relation} {brief(self.right)}"
+        return f"<Step {self.text}: {comparison}, {str(self.holds).lower()}>"
+
+
+def step(text: str, left: Amount, relation: Relation, right: Amount) -> Step:
+    return Step(text, as_term(left), relation, as_term(right))
+
+
+@dataclass(frozen=True)
+class Stage:
+    """One move of an argument: its reason in words, and its steps, often one for each path."""
+
+    name: str
+    reason: Inline
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def holds(self) -> bool:
+        return all(step.holds for step in self.steps)
+
+
+def stage(
+    name: str, reason: str, steps: Iterable[Step] = (), *values: Math | Extended | str
+) -> Stage:
+    """In `reason`, `{}` between dollar signs takes a number or formula, and `<>` a path's name."""
+    remaining = iter(values)
+    content: list[Span] = []
+    for index, part in enumerate(reason.split("<>")):
+        content += [str(next(remaining))] if index else []
+        numbers = (v for v in islice(remaining, part.count("{}")) if not isinstance(v, str))
+        content += spans(prose(part, *numbers).content)
+    return Stage(name, content, tuple(steps))
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a result is needed: what goes wrong without it, or that nothing does on this case."""
+
+    title: str
+    stages: Sequence[Stage]
+    is_shown: bool = True
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A result's proof on one case."""
+
+    exhibits: Sequence[Block]
+    """Tables of the objects that the stages speak of."""
+    stages: Sequence[Stage]
+    failure: Failure
+    applies: bool = True
+    """False where the case does not meet a hypothesis."""
+
+
+def no_gap(title: str, reason: str, example: str, steps: Iterable[Step] = ()) -> Failure:
+    """Nothing goes wrong on this case. `example` is a casebook entry on which something does."""
+    hint = f" The casebook entry {example} shows the failure."
+    return Failure(title, [stage("No gap on this case", reason + hint, steps)], is_shown=False)
+
+
+def count(things: Iterable[object]) -> mpq:
+    return mpq(sum(1 for _ in things))

@@ -1,0 +1,78 @@
+"""Pure stopping times to compare: all of them on a small tree, and a few by date on a larger."""
+
+from collections.abc import Collection, Mapping
+from itertools import chain, product
+from math import prod
+from typing import NamedTuple
+
+from exactprice.market import Path
+from exactprice.rational import ONE, ZERO
+from exactprice.teaching.proofs.witnesses import Numbers, Witnesses
+
+_MOST_LISTED, _MOST_NAMED = 30, 6
+
+
+class Rivals(NamedTuple):
+    by_name: Mapping[str, Numbers]
+    description: str
+
+
+def rivals(case: Witnesses) -> Rivals:
+    """Stopping times that fall only where exercise is allowed."""
+    if _counts(case)[case.tree.root.name] <= _MOST_LISTED:
+        times = [_indicator(case, stops) for stops in _every(case)]
+        description = "Here is every one that falls where exercise is allowed."
+    else:
+        last = case.tree.steps
+        times = [from_date(case, date) for date in sorted({0, last // 2, last - 1, last})]
+        description = "There are too many to list, so here are some that go by the date."
+    return Rivals({described(case, tau): tau for tau in times}, description)
+
+
+def from_date(case: Witnesses, date: int) -> Numbers:
+    """Exercise at the first chance from this date on, or earlier if there may be none later."""
+    counts, stops = _counts(case), set()
+    waiting = [case.root]
+    for path in waiting:
+        node = case.node(path)
+        can_wait = node.successors and all(counts[name] for name in node.successors)
+        if node.payoff and (node.step >= date or not can_wait):
+            stops.add(path)
+        else:
+            waiting += case.branches(path)
+    return _indicator(case, stops)
+
+
+def described(case: Witnesses, tau: Numbers) -> str:
+    stops = [path for path, falls in tau.items() if falls]
+    dates = sorted({len(path) - 1 for path in stops})
+    if len(dates) == 1:
+        return f"exercise at date {dates[0]}"
+    more = len(stops) - _MOST_NAMED
+    names = ", ".join(map(case.name, stops[:_MOST_NAMED]))
+    return f"exercise at {names}" + f" and {more} more, up to {case.name(stops[-1])}" * (more > 0)
+
+
+def _counts(case: Witnesses) -> dict[str, int]:
+    """How many stopping times start at each node, counted up to just past the most listed."""
+    counts: dict[str, int] = {}
+    for node in reversed(case.tree.nodes.values()):
+        later = prod(counts[name] for name in node.successors) if node.successors else 0
+        counts[node.name] = min(later + bool(node.payoff), _MOST_LISTED + 1)
+    return counts
+
+
+def _every(case: Witnesses) -> list[list[Path]]:
+    """Each stopping time, as the paths at which it falls."""
+    counts = _counts(case)
+    usable = [p for p in case.paths if all(counts[name] <= _MOST_LISTED for name in p)]
+    ways: dict[Path, list[list[Path]]] = {}
+    for path in reversed(usable):
+        onward = [ways.get(branch, []) for branch in case.branches(path)]
+        ways[path] = [[path]] if case.node(path).payoff else []
+        ways[path] += [list(chain(*choice)) for choice in product(*onward)] if onward else []
+    return ways[case.root]
+
+
+def _indicator(case: Witnesses, stops: Collection[Path]) -> Numbers:
+    return {path: ONE if path in stops else ZERO for path in case.paths}

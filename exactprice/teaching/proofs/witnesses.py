@@ -1,0 +1,130 @@
+"""The hedges, stopping times and measures that the proofs construct, for one case."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from exactprice.market import Node, Path, Portfolio, Weighted, label
+from exactprice.market.paths import all_paths
+from exactprice.pricing.solution import Solution
+from exactprice.pricing.stopping import MixedStop
+from exactprice.rational import ONE, ZERO, Extended, decimal_exponent
+from exactprice.reals import nearby
+from exactprice.report.document import Block, Inline, Paragraph, Table
+from exactprice.report.notation import math
+
+Numbers = Mapping[Path, mpq]
+Hedge = Mapping[Path, Portfolio]
+Column = Callable[[Path], Inline | Extended]
+
+_MOST_ROWS = 15
+
+
+class Scenario(NamedTuple):
+    """A stopping time χ, pure or mixed, with a pair (P, S)."""
+
+    chi: Numbers
+    P: Numbers
+    S: Numbers
+
+    def with_pair(self, pair: Mapping[Path, Weighted]) -> Scenario:
+        mass = {path: at.P for path, at in pair.items()}
+        return Scenario(self.chi, mass, {path: at.S for path, at in pair.items()})
+
+    def unexercised(self) -> dict[Path, mpq]:
+        """The part of the option that is left after each path: the paper's χ* of the next date."""
+        left: dict[Path, mpq] = {}
+        for path, weight in self.chi.items():
+            left[path] = left.get(path[:-1], ONE) - weight
+        return left
+
+    def columns(self) -> dict[str, Column]:
+        return {"chi": self.chi.__getitem__, "P": self.P.__getitem__, "S": self.S.__getitem__}
+
+    def falls(self) -> list[Path]:
+        """Where some of the option is exercised with some probability."""
+        return [path for path, weight in self.chi.items() if weight and self.P[path]]
+
+
+class Witnesses:
+    """Each is computed when first asked for. Assign another in its place, and it is judged."""
+
+    def __init__(self, solution: Solution, full: bool = False) -> None:
+        self.solution, self.tree = solution, solution.tree
+        self.full = full
+        """Whether tables and stages are given whole, however long."""
+        self.paths = all_paths(self.tree)
+        self.root = self.paths[0]
+
+    @cached_property
+    def seller_hedge(self) -> Hedge:
+        return self.solution.seller_hedge()
+
+    @cached_property
+    def mixed(self) -> Mapping[Path, MixedStop]:
+        return self.solution.mixed_stopping()
+
+    @cached_property
+    def seller_scenario(self) -> Scenario:
+        """Algorithm 3.4's χ, P and S, which are the worst for the seller."""
+        return Scenario(
+            *(
+                {path: getattr(at, name) for path, at in self.mixed.items()}
+                for name in Scenario._fields
+            )
+        )
+
+    @cached_property
+    def buyer_hedge(self) -> Hedge:
+        return {path: at.portfolio for path, at in self.solution.buyer_hedge().items()}
+
+    @cached_property
+    def buyer_scenario(self) -> Scenario:
+        """Algorithm 3.6's τ, with the pair that is worst for the buyer."""
+        stops = {path: ONE if at.stop else ZERO for path, at in self.solution.buyer_hedge().items()}
+        return Scenario(stops, {}, {}).with_pair(self.solution.buyer_martingale())
+
+    @cached_property
+    def martingale(self) -> Mapping[Path, Weighted]:
+        """A true martingale pair that makes every path possible."""
+        return self.solution.equivalent_martingale()
+
+    @cached_property
+    def little(self) -> mpq:
+        """A round amount that is small beside the option's prices."""
+        size = nearby(max(abs(self.solution.ask), abs(self.solution.bid)) or ONE, 10)
+        return mpq(10) ** (decimal_exponent(size) - 1)
+
+    def node(self, path: Path) -> Node:
+        return self.tree[path[-1]]
+
+    def branches(self, path: Path) -> list[Path]:
+        return [(*path, name) for name in self.node(path).successors]
+
+    def forks(self) -> Iterator[Path]:
+        """The paths that go on."""
+        return (path for path in self.paths if self.node(path).successors)
+
+    def name(self, path: Path) -> str:
+        return label(self.tree, path)
+
+    def at(self, path: Path) -> str:
+        return f"at {self.name(path)}"
+
+    def table(self, columns: Mapping[str, Column]) -> list[Block]:
+        """A row for each path, or for the first few. Headings are read as mathematics."""
+        rows = [
+            [self.name(path), *(_cell(column(path)) for column in columns.values())]
+            for path in self.paths[: None if self.full else _MOST_ROWS]
+        ]
+        more = len(self.paths) - len(rows)
+        rest = [Paragraph(f"There are {more:,} more rows.")] if more else []
+        return [Table(["at", *map(math, columns)], rows), *rest]
+
+
+def _cell(content: Inline | Extended) -> Inline:
+    return math(content) if isinstance(content, Extended) else content

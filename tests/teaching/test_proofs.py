@@ -1,0 +1,213 @@
+"""The paper's results on many cases, and what happens when their objects are corrupted."""
+
+import json
+import operator
+import re
+from fractions import Fraction
+from random import Random
+
+import pytest
+from gmpy2 import mpq
+
+import exactprice as ep
+from exactprice.casefile import casebook
+from exactprice.market import Portfolio
+from exactprice.oracle.random_markets import Shape, random_market
+from exactprice.teaching.proofs import prove
+from exactprice.teaching.proofs.printing import EXACT
+from exactprice.teaching.proofs.results import chosen
+from exactprice.teaching.proofs.witnesses import Witnesses
+from tests import second_opinion
+from tests.random_lattices import random_lattice
+
+NUMBERS = ["3.1", "3.2", "3.3", "3.4", "3.5", "3.6", "3.7", "3.8", "6.1", "6.2", "6.3"]
+RELATIONS = {
+    "=": operator.eq,
+    "<=": operator.le,
+    "<": operator.lt,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
+SMALL = Shape(steps=(1, 2, 2, 3), successors=(1, 2, 2, 3))
+
+
+def is_true_as_printed(chain):
+    """Reads a chain such as `3/4 * 8 - 1 = 5 >= 0` with Python's own fractions."""
+    python = re.sub(r"([0-9.]+(?:/[0-9]+)?)", r"F('\1')", chain).replace(" = ", " == ")
+    return eval(python.replace("{", "(").replace("}", ")"), {"F": Fraction})
+
+
+def steps_in_json(proofs):
+    for result in json.loads(proofs.render("json"))["results"]:
+        yield from result["steps"]
+        yield from result["needed"]["steps"]
+
+
+def check_everything(case):
+    proofs = prove(case)
+    barred = any(
+        at.chi and not ep.load(case).tree[path[-1]].payoff
+        for path, at in ep.solve(case).mixed_stopping().items()
+    )
+    assert [proof.holds for proof in proofs] == [True] * 10 + [None if barred else True]
+    for step in steps_in_json(proofs):
+        assert RELATIONS[step["relation"]](mpq(step["left"]), mpq(step["right"])), step
+        chain = step["text"].rpartition(": ")[2]
+        assert "." in chain or is_true_as_printed(chain), step
+    return proofs
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_result_holds_on_random_markets(seed):
+    case = random_market(Random(seed), SMALL)
+    check_everything(case.changed({"option.lapse": True}) if seed % 4 == 0 else case)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_result_holds_on_random_lattices(seed):
+    case = random_lattice(seed)
+    check_everything(
+        case.changed({"model.steps": 3, "option.exercise": "american"}) if case.steps > 3 else case
+    )
+
+
+def test_the_papers_example_gives_the_papers_numbers():
+    proofs = check_everything("clinical")
+    assert [proof.result.number for proof in proofs] == NUMBERS
+    assert all(proof.argument.failure.is_shown for proof in proofs)
+    text = proofs.render()
+    assert "10 = 3/4 * 8 + 1/4 * 16" in text
+    assert "expected payoff: 1 * 3/4 * 3 + 1 * 1/4 * 9 = 9/2" in text
+    assert "expected payoff: 2/5 * 1 * 3 + 3/5 * 1 * 0 = 6/5" in text
+    assert "exercise at date 2: 18/5 < 9/2" in text
+    assert "no proof for other cases" in " ".join(text.split())
+
+
+def test_a_short_seller_is_caught_at_the_date_that_their_trade_decides():
+    """From 22/5, holding y shares leaves 7/5 - 2y at u, and at best 6y - 23/5 at uu."""
+    attempts = prove("clinical", "3.4")["3.4"].argument.failure.stages[-1].steps
+    assert [(step.text.partition("caught ")[2], str(step.left)) for step in attempts] == [
+        ("at u on date 1", "-1/10"),
+        ("at uu on date 2", "-8/5"),
+        ("at u on date 1", "-3/5"),
+        ("at uu on date 2", "-23/5"),
+    ]
+
+
+def test_convex_functions_promise_what_the_casebook_derives():
+    steps = prove("nonconvex-buyer", "3.7")["3.7"].demonstration
+    assert [(s.left, s.right) for s in steps if "promise" in s.text] == [(mpq(15, 11), 1)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_gap_for_pure_stopping_is_shown_just_where_there_is_one(seed):
+    case = (
+        "mixed-stopping"
+        if not seed
+        else random_market(Random(seed), Shape(steps=(2,), successors=(1, 2)))
+    )
+    tree = ep.load(case).tree
+    has_gap = second_opinion.best_pure(tree) < second_opinion.ask(tree)
+    assert prove(case, "3.3")["3.3"].argument.failure.is_shown == has_gap
+
+
+def test_where_there_is_no_gap_an_entry_that_has_one_is_named():
+    flat = ep.Case(nodes={"root": {"price": 4, "cash": 1}, "u": {"price": 4, "cash": 1}})
+    gapless = [proof for proof in prove(flat) if not proof.argument.failure.is_shown]
+    assert len(gapless) == 8
+    for proof in gapless:
+        number = proof.result.number
+        (entry,) = re.findall(r"casebook\s+entry\s+(\S+)", prove(flat, number).render())
+        assert entry in casebook.entries()
+        assert prove(entry, number)[number].argument.failure.is_shown
+
+
+def test_barred_exercise_can_defeat_proposition_6_3():
+    """Only u pays, and waiting for it leaves the option unexercised at d, where that is barred."""
+    nodes = {
+        "root": {"price": 10},
+        "u": {"bid": 8, "ask": 16, "cash": 5},
+        "d": {"price": 6, "exercise": False},
+    }
+    proofs = check_everything(ep.Case(nodes=nodes))
+    assert proofs["6.3"].holds is None
+    assert proofs.holds
+    text = " ".join(proofs.render().split())
+    assert "falls at d, where exercise is barred" in text
+    assert "The last form is not shown here" in text
+
+
+def corrupted(name, field, **changes):
+    """The paper's example with some values of one process replaced."""
+    case = Witnesses(ep.solve("clinical"))
+    whole = getattr(case, name)
+    process = dict(getattr(whole, field) if field else whole)
+    for path in process:
+        if (new := changes.get(path[-1])) is not None:
+            process[path] = mpq(new) if field else Portfolio(*map(mpq, new))
+    setattr(case, name, whole._replace(**{field: process}) if field else process)
+    return case
+
+
+RICHER = dict.fromkeys(["uu", "ud"], (-2, "3/4"))
+FEWER = dict.fromkeys(["u", "d", "uu", "ud", "du", "dd"], ("-1/2", "1/2"))
+CORRUPTIONS = [
+    ("3.1", "seller_hedge", "", {"root": (4, 0)}, "Enough at the start", "at root"),
+    ("3.1", "seller_hedge", "", RICHER, "Each trade pays for itself", "at u"),
+    ("3.1", "seller_hedge", "", FEWER, "Enough on arrival", "at u"),
+    ("3.1", "seller_hedge", "", {"d": (-2, "3/4")}, "Solvent after delivering", "they differ"),
+    (
+        "3.2",
+        "seller_scenario",
+        "chi",
+        {"u": "1/2", "uu": "1/2", "ud": "1/2"},
+        "Split between exercise and waiting",
+        "Y at u",
+    ),
+    (
+        "3.2",
+        "seller_scenario",
+        "P",
+        {"uu": "1/2", "ud": "1/2"},
+        "Split between the next nodes",
+        "X at u",
+    ),
+    ("3.2", "seller_scenario", "chi", {"dd": "1/2"}, "This is a scenario", "a stopping time"),
+    ("3.3", "seller_scenario", "P", {"dd": "1/2"}, "The ask is at least z(0)", "a probability"),
+    ("3.3", "seller_scenario", "S", {"u": 7}, "The ask is at least z(0)", "approximate martingale"),
+    ("3.3", "seller_hedge", "", FEWER, "The ask is at most z(0)", "at uu"),
+    ("3.4", "seller_hedge", "", {"root": (5, 0)}, "It is a hedge, and costs the ask", "its cost"),
+    ("3.5", "buyer_hedge", "", {"u": (2, "-3/10")}, "Each trade pays for itself", "at root"),
+    ("3.5", "buyer_scenario", "chi", {"u": 0, "uu": 1, "ud": 1}, "Enough on arrival", "at ud"),
+    (
+        "3.6",
+        "buyer_scenario",
+        "P",
+        {"u": "1/2", "d": "1/2", "uu": "3/10", "dd": "1/5"},
+        "Turn the option round",
+        "approximate martingale",
+    ),
+    ("3.7", "buyer_hedge", "", {"root": (-1, 0)}, "The bid is at least -z(0)", "its cost"),
+    (
+        "3.8",
+        "buyer_scenario",
+        "chi",
+        {"d": 0},
+        "It is a hedge, and raises the bid",
+        "number of stops",
+    ),
+    ("6.1", "seller_scenario", "chi", {"uu": "1/2"}, "Work backwards to F = r S", "at u"),
+    ("6.2", "seller_hedge", "", RICHER, "Take a hedge and a scenario", "pay for itself"),
+    ("6.3", "seller_scenario", "P", {"uu": "1/2"}, "Take two pairs", "a probability"),
+]
+
+
+@pytest.mark.parametrize(("number", "name", "field", "changes", "stage", "step"), CORRUPTIONS)
+def test_a_corrupted_object_makes_the_right_step_fail(number, name, field, changes, stage, step):
+    proof = chosen([number])[0].follow(corrupted(name, field, **changes))
+    first = next(each for each in proof.argument.stages if not each.holds)
+    assert proof.holds is False
+    assert first.name == stage
+    assert step in next(each.text for each in first.steps if not each.holds)
+    for each in proof.steps:
+        assert is_true_as_printed(each.written().styled(EXACT).text) == each.holds
