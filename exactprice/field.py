@@ -42,6 +42,10 @@ class FieldElement(_Base):
     def sign(self) -> int:
         """−1, 0 or 1."""
 
+    def compare(self, other: mpq | int) -> int:
+        """The sign of the difference."""
+        return sign(self - other)
+
     def __radd__(self, other: mpq | int, /) -> mpq:
         return self + other
 
@@ -72,19 +76,19 @@ class FieldElement(_Base):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, FieldElement | mpq | int):
             return NotImplemented
-        return sign(self - other) == 0
+        return self.compare(other) == 0
 
     def __lt__(self, other: mpq | int, /) -> bool:
-        return sign(self - other) < 0
+        return self.compare(other) < 0
 
     def __le__(self, other: mpq | int, /) -> bool:
-        return sign(self - other) <= 0
+        return self.compare(other) <= 0
 
     def __gt__(self, other: mpq | int, /) -> bool:
-        return sign(self - other) > 0
+        return self.compare(other) > 0
 
     def __ge__(self, other: mpq | int, /) -> bool:
-        return sign(self - other) >= 0
+        return self.compare(other) >= 0
 
 
 def sign(value: mpq) -> int:

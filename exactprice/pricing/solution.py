@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence, Sized
+from dataclasses import replace
 from functools import cached_property
 
 from gmpy2 import mpq
@@ -12,7 +13,7 @@ from exactprice.display import Displayed
 from exactprice.errors import InputError
 from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.functions.piecewise import scalar
-from exactprice.market import Portfolio, Process, Tree, Weighted, equivalent_martingale
+from exactprice.market import Node, Portfolio, Process, Tree, Weighted, equivalent_martingale
 from exactprice.market.paths import PathLike
 from exactprice.market.stand_in import StandIn
 from exactprice.pricing import hedging, pure, stopping
@@ -28,6 +29,7 @@ from exactprice.pricing.induction import (
     price_from,
 )
 from exactprice.rational import ZERO, Number
+from exactprice.reals.deferred import deferring
 from exactprice.reals.real import longest_coefficient
 
 
@@ -38,7 +40,7 @@ class Solution(Displayed):
     """
 
     def __init__(self, tree: Tree, stand_in: StandIn | None = None, title: str = "") -> None:
-        self.tree = tree
+        self.tree = tree if tree.is_rational else deferred_tree(tree)
         self.stand_in = stand_in
         """Set if `tree` is a rational stand-in for an irrational model."""
         self.title = title
@@ -122,6 +124,18 @@ class Solution(Displayed):
             bits += 16 * sum(map(longest_coefficient, values))
             limits.require(bits, limits.SOLVED_BITS, "bits in the exact working", "Use fewer steps")
         return functions
+
+
+def deferred_tree(tree: Tree) -> Tree:
+    """The same tree, in numbers that stay quick through a long calculation."""
+    defer = deferring(number for node in tree for number in (*node.numbers, node.discount))
+
+    def deferred(node: Node) -> Node:
+        payoff = node.payoff and Portfolio(*map(defer, node.payoff))
+        bid, ask, discount = map(defer, (node.bid, node.ask, node.discount))
+        return replace(node, bid=bid, ask=ask, payoff=payoff, discount=discount)
+
+    return tree.with_nodes(deferred)
 
 
 def _portfolio(given: Sequence[Number] | None, cash: mpq) -> Portfolio:

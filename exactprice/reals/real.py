@@ -40,10 +40,22 @@ class Atom(NamedTuple):
 class Real(FieldElement):
     """An exact number that is not known to be rational. Rational results come back as `mpq`."""
 
-    __slots__ = ("form",)
+    __slots__ = ("_form",)
 
     def __init__(self, form: Form) -> None:
-        self.form = form
+        self._form = form
+
+    @property
+    def form(self) -> Form:
+        return self._form
+
+    @property
+    def longest_coefficient(self) -> int:
+        return max(bit_size(size) for _, size in self.form)
+
+    def enclosure(self, bits: int) -> Interval:
+        """An interval around it, which narrows as `bits` grows."""
+        return _enclose(self.form, bits)
 
     def __hash__(self) -> int:
         return hash(self.form)
@@ -54,18 +66,18 @@ class Real(FieldElement):
         return "~" + to_figures(self)
 
     def __add__(self, other: mpq | int, /) -> mpq:
-        return _sum([*self.form, *_form(other)])
+        return _sum([*self.form, *form_of(other)])
 
     def __mul__(self, other: mpq | int, /) -> mpq:
         if not isinstance(other, FieldElement):
             return _sum((monomial, size * other) for monomial, size in self.form)
-        if len(self.form) * len(_form(other)) > _MOST_TERMS:
+        if len(self.form) * len(form_of(other)) > _MOST_TERMS:
             return _unexpanded(self, ONE) * _unexpanded(other, ONE)
         return _sum(
             term
             for first, first_size in self.form
-            for second, second_size in _form(other)
-            for term in _form(_product([*first, *second], first_size * second_size))
+            for second, second_size in form_of(other)
+            for term in form_of(_product([*first, *second], first_size * second_size))
         )
 
     def __pow__(self, exponent: int, /) -> mpq:
@@ -92,12 +104,12 @@ class Real(FieldElement):
             for atom, exponent in monomial:
                 lowest[atom] = min(lowest.get(atom, ZERO), exponent)
         multiplier = [(atom, -exponent) for atom, exponent in lowest.items()]
-        return sum((_product([*monomial, *multiplier], size) for monomial, size in self.form), ZERO)
+        return from_atoms(([*monomial, *multiplier], size) for monomial, size in self.form)
 
 
 def exp(value: mpq) -> mpq:
     result = ONE
-    for monomial, size in _form(value):
+    for monomial, size in form_of(value):
         match list(monomial):
             case [(Atom("log", argument), exponent)] if exponent == 1:
                 result *= power(_sum(argument), size)
@@ -107,7 +119,7 @@ def exp(value: mpq) -> mpq:
 
 
 def log(value: mpq) -> mpq:
-    form = _form(value)
+    form = form_of(value)
     if value <= 0:
         raise InputError(f"log({value}) is not defined")
     if len(form) > 1:
@@ -133,7 +145,7 @@ def power(base: mpq, exponent: mpq) -> mpq:
             if (bit_size(base) - 1) * abs(exponent) > 20 * MAX_BITS:
                 raise too_large()
         return base ** int(exponent)
-    form, _ = _form(base), _form(exponent)
+    form, _ = form_of(base), form_of(exponent)
     if base == 0:
         return power(ZERO, mpq(sign(exponent)))
     if base < 0:
@@ -160,7 +172,7 @@ def bounds(value: mpq, bits: int) -> Interval:
         return Interval(value, value)
     working = bits + 32
     while True:
-        interval = _enclose(value.form, working)
+        interval = value.enclosure(working)
         excess = math.ceil((interval.upper - interval.lower) * (1 << bits))
         if excess <= 1:
             return interval
@@ -170,16 +182,21 @@ def bounds(value: mpq, bits: int) -> Interval:
 def longest_coefficient(value: mpq) -> int:
     """The size in bits of the longest rational in a number."""
     if isinstance(value, Real):
-        return max(bit_size(size) for _, size in value.form)
+        return value.longest_coefficient
     return 0 if isinstance(value, FieldElement) else bit_size(value)
 
 
-def _form(value: mpq | int) -> Form:
+def form_of(value: mpq | int) -> Form:
     if isinstance(value, Real):
         return value.form
     if isinstance(value, FieldElement):
         raise ForeignNumberError("a parameter meets exp, log, a root or an irrational number")
     return frozenset([(_UNIT, mpq(value))] if value else [])
+
+
+def from_atoms(terms: Iterable[tuple[Iterable[tuple[Atom, mpq]], mpq]]) -> mpq:
+    """The sum of these terms, each some powers of atoms and a coefficient."""
+    return _sum(term for powers, size in terms for term in form_of(_product(powers, size)))
 
 
 def _sum(terms: Iterable[tuple[Monomial, mpq]]) -> mpq:
@@ -212,10 +229,10 @@ def _collect(pairs: Iterable[tuple[_Key, mpq]]) -> Mapping[_Key, mpq]:
 
 def _unexpanded(value: mpq, exponent: mpq) -> mpq:
     """sign(value) · |value|^exponent, as a single monomial."""
-    if len(_form(value)) == 1:
+    if len(form_of(value)) == 1:
         return value
     direction = sign(value)
-    atom = Atom("base", _form(value * direction))
+    atom = Atom("base", form_of(value * direction))
     return _sum([(frozenset([(atom, exponent)]), mpq(direction))])
 
 
@@ -223,7 +240,7 @@ def _log_atom(value: mpq) -> mpq:
     direction = sign(value - 1)
     if not direction:
         return ZERO
-    return _product([(Atom("log", _form(value**direction)), ONE)], mpq(direction))
+    return _product([(Atom("log", form_of(value**direction)), ONE)], mpq(direction))
 
 
 def _factors(value: mpq) -> Iterator[tuple[Atom, mpq]]:
@@ -233,14 +250,14 @@ def _factors(value: mpq) -> Iterator[tuple[Atom, mpq]]:
         while prime < _SMALL_PRIMES_BELOW and rest > 1:
             rest, times = remove(rest, prime)
             if times:
-                yield Atom("base", _form(prime)), mpq(times * direction)
+                yield Atom("base", form_of(prime)), mpq(times * direction)
             prime = next_prime(prime)
         degree, times = 2, 1
         while rest > 1 and is_power(rest):
             root, exact = iroot(rest, degree)
             rest, degree, times = (root, 2, times * degree) if exact else (rest, degree + 1, times)
         if rest > 1:
-            yield Atom("base", _form(rest)), mpq(times * direction)
+            yield Atom("base", form_of(rest)), mpq(times * direction)
 
 
 def _within_size(value: mpq) -> mpq:
