@@ -37,7 +37,7 @@ _PROOF_WORK = 40_000_000  # in products of two terms
 
 
 def deferring(numbers: Iterable[mpq]) -> Callable[[mpq], mpq]:
-    """A function that readies these numbers for one long calculation. Rationals stay as they are."""
+    """A function that readies these numbers for one long calculation, and leaves rationals be."""
     forms = [x.form for x in numbers if isinstance(x, Real) and not isinstance(x, Deferred)]
     algebra = Algebra(forms, _PROOF_WORK)
     made: dict[Form, Deferred] = {}
@@ -116,7 +116,7 @@ class Deferred(Real):
 
     @property
     def longest_coefficient(self) -> int:
-        return _BITS
+        return 64 * _BITS  # for limits on memory, as it keeps the numbers that it was made from
 
     def _then(self, operation: _Operation, *others: mpq | int) -> mpq:
         """The result of an operation, as a rational if it is proven to be a simple one."""
@@ -131,7 +131,9 @@ class Deferred(Real):
 
     def _is_proven(self, rational: mpq) -> bool:
         with suppress(ExhaustedError, UndecidedError):
-            return self.algebra.vanishes(self.algebra.plus(self._quotient(), Quotient(-rational, {})))
+            return self.algebra.vanishes(
+                self.algebra.plus(self._quotient(), Quotient(-rational, {}))
+            )
         return False
 
     def _quotient(self) -> Quotient:
