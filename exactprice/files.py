@@ -3,7 +3,7 @@
 import errno
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from exactprice.errors import InputError
@@ -31,22 +31,25 @@ def format_of(path: Path, formats: Sequence[str]) -> str:
     return _ENDINGS.get(ending, formats[0])
 
 
-def write_file(path: Path, content: str | bytes, make_folder: bool = False) -> None:
+def write_file(path: Path, content: str | bytes | Iterable[str], make_folder: bool = False) -> None:
     """Write beside the target and then rename, so that a failure leaves the old file as it was."""
-    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    pieces = [content] if isinstance(content, str | bytes) else content
+    data = (x.encode("utf-8", "backslashreplace") if isinstance(x, str) else x for x in pieces)
     try:
         if make_folder:
             path.parent.mkdir(exist_ok=True)
         if (descriptor := _descriptor(path)) is not None:
-            _write_to_stream(descriptor, data)
+            for earlier in filter(None, [sys.stdout, sys.stderr]):
+                earlier.flush()
+            _pour(data, descriptor)  # to open its file afresh would erase what that holds
             return
         if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
-            path.write_bytes(data)
+            _pour(data, path)
             return
         target = path.resolve()
         draft = target.with_name(f".exactprice-{os.urandom(6).hex()}.part")
         try:
-            draft.write_bytes(data)
+            _pour(data, draft)
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
@@ -70,9 +73,6 @@ def _descriptor(path: Path) -> int | None:
     raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
 
 
-def _write_to_stream(descriptor: int, data: bytes) -> None:
-    """Go on from where the stream is. To open its file afresh would erase what that holds."""
-    for earlier in filter(None, [sys.stdout, sys.stderr]):
-        earlier.flush()
-    with open(descriptor, "wb", closefd=False) as stream:
-        stream.write(data)
+def _pour(data: Iterable[bytes], target: Path | int) -> None:
+    with open(target, "wb", closefd=isinstance(target, Path)) as stream:
+        stream.writelines(data)

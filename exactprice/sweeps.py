@@ -13,19 +13,28 @@ from exactprice import limits
 from exactprice.casefile import Case, CaseLike, load
 from exactprice.errors import ExactPriceError, InputError, UndecidedError, located, quoted
 from exactprice.market import ArbitrageError
-from exactprice.pricing.induction import SIDES, Side, read_side
-from exactprice.pricing.prices import DEFAULT_DIGITS, Method, Price, Request, price_market
+from exactprice.pricing.expectation import about_value
+from exactprice.pricing.induction import read_side
+from exactprice.pricing.prices import (
+    DEFAULT_DIGITS,
+    Method,
+    Price,
+    Quantity,
+    Request,
+    price_market,
+    quantities,
+)
 from exactprice.progress import tracked
 
 _REDRAW_SECONDS = 0.5
-_Job: TypeAlias = tuple[Case, Side]
+_Job: TypeAlias = tuple[Case, Quantity]
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class SweepRow:
     settings: Mapping[str, Any]
-    prices: Mapping[Side, Price]
+    prices: Mapping[Quantity, Price]
     error: ExactPriceError | None = None
     """Why a price is missing, in a sweep that keeps going. To ask for that price raises it."""
     notes: tuple[str, ...] = ()
@@ -39,12 +48,17 @@ class SweepRow:
         return self._price("bid")
 
     @property
+    def value(self) -> Price | None:
+        """The value under the case's probabilities, if it has one."""
+        return self.prices.get("value")
+
+    @property
     def status(self) -> Literal["priced", "arbitrage", "invalid", "undecided"]:
         if isinstance(self.error, InputError):
             return "arbitrage" if isinstance(self.error, ArbitrageError) else "invalid"
         return "undecided" if self.error else "priced"
 
-    def _price(self, side: Side) -> Price:
+    def _price(self, side: Quantity) -> Price:
         if self.error and side not in self.prices:
             raise self.error
         return self.prices[side]
@@ -54,7 +68,7 @@ def sweep(
     case: CaseLike,
     over: Mapping[str, Iterable[Any]],
     *,
-    sides: Sequence[Side] = SIDES,
+    sides: Sequence[Quantity] | None = None,
     digits: int = DEFAULT_DIGITS,
     method: Method = "auto",
     executor: Executor | None = None,
@@ -63,8 +77,9 @@ def sweep(
 ) -> list[SweepRow]:
     """The prices for every combination of the values in `over`, the last key changing fastest.
 
-    The work goes to `executor` if there is one, and is otherwise done in this process. With
-    `keep_going`, a combination that cannot be priced gets a row that says why.
+    `sides` are by default the ask, the bid and any value. The work goes to `executor` if there is
+    one, and is otherwise done in this process. With `keep_going`, a combination that cannot be
+    priced gets a row that says why.
 
     >>> rows = sweep("payoff-formula", {"c": [0, 5, 10]})
     >>> print(*(row.ask for row in rows))
@@ -74,24 +89,29 @@ def sweep(
     """
     case, request, grid = load(case), Request(digits, method), _grid(over)
     request.validate()
-    for side in sides:
+    for side in set(sides or ()) - {"value"}:
         read_side(side)
     cases = []
     with tracked(len(grid), "reading", " cases", progress) as advance:
         for settings in grid:  # a bad combination stops the sweep before any long work starts
             cases.append(_attempt(keep_going, _changed, case, settings))
             advance(1)
-    jobs = [(each, side) for each in cases if isinstance(each, Case) for side in sides]
+
+    def wanted(each: Case) -> Sequence[Quantity]:
+        return quantities(each.market) if sides is None else sides
+
+    jobs = [(each, side) for each in cases if isinstance(each, Case) for side in wanted(each)]
     results = iter(
         _run_all(partial(_attempt, keep_going, _price), jobs, request, executor, progress)
     )
     rows = []
     for settings, each in zip(grid, cases, strict=True):
         if isinstance(each, Case):
-            found = {side: next(results) for side in sides}
+            found = {side: next(results) for side in wanted(each)}
             prices = {side: x for side, x in found.items() if isinstance(x, Price)}
             error = next((x for x in found.values() if not isinstance(x, Price)), None)
-            rows.append(SweepRow(settings, prices, error, tuple(each.notes)))
+            notes = (*each.notes, about_value(each.market) if sides is None else "")
+            rows.append(SweepRow(settings, prices, error, tuple(filter(None, notes))))
         else:
             rows.append(SweepRow(settings, {}, each))
     return rows
@@ -124,7 +144,7 @@ def _changed(case: Case, settings: Mapping[str, Any]) -> Case:
     return changed
 
 
-def _price(case: Case, side: Side, request: Request) -> Price:
+def _price(case: Case, side: Quantity, request: Request) -> Price:
     with case.blamed():
         return price_market(case.market, side, request)
 
@@ -139,7 +159,7 @@ def _attempt(keep_going: bool, work: Callable[..., T], *arguments: Any) -> T | E
 
 
 def _run_all(
-    work: Callable[[Case, Side, Request], T],
+    work: Callable[[Case, Quantity, Request], T],
     jobs: Sequence[_Job],
     request: Request,
     executor: Executor | None,

@@ -43,7 +43,7 @@ def test_a_hidden_tie_goes_away_from_zero_or_gets_another_digit():
 @pytest.mark.parametrize("one", [PROVABLE_ONE, UNPROVABLE_ONE])
 def test_a_hidden_zero_and_its_neighbours(one):
     tiny = mpq(1, 10**200)
-    assert (to_figures(one - 1), to_places(1 - one, 2)) == ("0.000000", "0.00")
+    assert (to_figures(one - 1), to_places(1 - one, 2)) == ("0.0000000", "0.00")
     assert to_figures(one - 1 - tiny, 3) == "-1.00e-200"
     assert [to_places(one / 8 + step, 2) for step in (-tiny, tiny)] == ["0.12", "0.13"]
 

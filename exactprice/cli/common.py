@@ -4,7 +4,7 @@ import io
 import json
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +62,7 @@ def chosen_format(arguments: Namespace, formats: Sequence[str]) -> str:
 def add_pricing(
     parser: ArgumentParser, digits: int | None = DEFAULT_DIGITS, default: str = ""
 ) -> None:
-    parser.add_argument("--side", choices=["ask", "bid"], help="only this price")
+    parser.add_argument("--side", choices=["ask", "bid", "value"], help="only this one")
     parser.add_argument(
         "--digits",
         type=int,
@@ -124,10 +124,10 @@ def as_json(document: Any) -> str:
     return json.dumps(document, indent=2, default=str)
 
 
-def emit(text: str, output: Path | None = None) -> None:
-    """Results go to the file if there is one, and else to standard output."""
-    text = text.rstrip("\n") + "\n"
+def emit(text: str | Iterable[str], output: Path | None = None) -> None:
+    """Results, whole or in pieces, go to the file if there is one, and else to standard output."""
+    pieces = [text.rstrip("\n") + "\n"] if isinstance(text, str) else text
     if output:
-        write_file(output, text)
+        write_file(output, pieces)
     else:
-        sys.stdout.write(text)
+        sys.stdout.writelines(pieces)

@@ -9,8 +9,8 @@ from exactprice.casefile.document import read_setting
 from exactprice.cli import common
 from exactprice.cli.workers import add_jobs, workers
 from exactprice.errors import InputError, quoted
-from exactprice.pricing.induction import SIDES, Side
-from exactprice.pricing.prices import DEFAULT_DIGITS
+from exactprice.pricing.induction import SIDES
+from exactprice.pricing.prices import DEFAULT_DIGITS, Quantity
 from exactprice.sweeps import SweepRow, sweep
 from exactprice.text import as_csv, as_table, one_line, wrapped
 
@@ -43,18 +43,19 @@ def run(arguments: Namespace) -> int:
     if digits is None:
         digits = _TABLE_DIGITS if style == "text" else DEFAULT_DIGITS
     values = {key: [read_setting(text) for text in texts] for key, texts in over.items()}
-    sides = [arguments.side] if arguments.side else SIDES
+    only = [arguments.side] if arguments.side else None
     with workers(arguments.jobs) as executor:
         rows = sweep(
             case,
             values,
-            sides=sides,
+            sides=only,
             digits=digits,
             method=arguments.method,
             executor=executor,
             progress=True,
             keep_going=arguments.keep_going,
         )
+    sides: Sequence[Quantity] = only or ((*SIDES, "value") if any(r.value for r in rows) else SIDES)
     labelled = list(zip(product(*over.values()), rows, strict=True))
     doubts = [text for row in rows for text in row.notes]
     for text in dict.fromkeys([*case.notes, *doubts, *(str(r.error) for r in rows if r.error)]):
@@ -76,7 +77,7 @@ def run(arguments: Namespace) -> int:
     return common.DONE if any(row.prices for row in rows) else common.UNUSABLE
 
 
-def _as_json(row: SweepRow, sides: Sequence[Side], with_status: bool) -> dict[str, object]:
+def _as_json(row: SweepRow, sides: Sequence[Quantity], with_status: bool) -> dict[str, object]:
     prices = {
         str(side): row.prices[side].to_json() if side in row.prices else None for side in sides
     }
@@ -84,8 +85,10 @@ def _as_json(row: SweepRow, sides: Sequence[Side], with_status: bool) -> dict[st
     return {**prices, **status, **({"reason": str(row.error)} if row.error else {})}
 
 
-def _cell(row: SweepRow, side: Side) -> str:
-    return str(row.prices[side].decimal) if side in row.prices else row.status
+def _cell(row: SweepRow, side: Quantity) -> str:
+    if side in row.prices:
+        return str(row.prices[side].decimal)
+    return row.status if row.error else "none"  # a value, where there is a spread
 
 
 def _read_over(texts: Sequence[str]) -> dict[str, list[str]]:
@@ -101,7 +104,9 @@ def _read_over(texts: Sequence[str]) -> dict[str, list[str]]:
     return over
 
 
-def _table(over: Mapping[str, Sequence[str]], labelled: _Labelled, sides: Sequence[Side]) -> str:
+def _table(
+    over: Mapping[str, Sequence[str]], labelled: _Labelled, sides: Sequence[Quantity]
+) -> str:
     across, *down = over
     lines: dict[tuple[str, ...], list[str]] = {}
     for labels, row in labelled:

@@ -8,6 +8,7 @@ from gmpy2 import mpq
 
 from exactprice.errors import InputError
 from exactprice.formulas.roots import spaced_between
+from exactprice.functions.drawing import ink
 from exactprice.functions.symbols import symbolic
 
 if TYPE_CHECKING:
@@ -22,7 +23,6 @@ _HATCHES = {"arbitrage": "//", "invalid": ".."}
 
 def draw(axes: Axes, result: Formula, **style: Any) -> None:
     """Label each side, and each kind of refusal, once."""
-    ink = axes.xaxis.label.get_color()  # which shows on the background of any style
     labelled: set[str] = set()
     for side, dashes in ("ask", ".-"), ("bid", ".--"):
         for piece in getattr(result, side):
@@ -37,7 +37,7 @@ def draw(axes: Axes, result: Formula, **style: Any) -> None:
                 axes.axvspan(xs[0], xs[-1], fill=False, hatch=hatch, color="0.6", label=label)
             else:
                 ys = [_position(piece.formula.subs(result.symbol, x)) for x in points]
-                usual: dict[str, Any] = {"color": ink, "label": label, "markevery": [0, -1]}
+                usual: dict[str, Any] = {"color": ink(axes), "label": label, "markevery": [0, -1]}
                 axes.plot(xs, ys, dashes, **usual | style)
     axes.set(xlabel=str(result.symbol), ylabel="price")
 

@@ -34,7 +34,7 @@ def to_figures(value: mpq, figures: int = 7) -> str:
     """`value` rounded to so many significant figures; to places if it cannot be told from 0."""
     lower, upper = bounds(value, _FIRST_BITS)
     if lower <= 0 <= upper and not _proven_sign(value):
-        return to_places(value, figures - 1)
+        return to_places(value, figures)
     return _settled(value, significant, figures)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
@@ -11,7 +12,6 @@ import sympy
 from exactprice.formulas import Formula, LocalFormula, Piece
 from exactprice.formulas.writing import as_latex, as_text
 from exactprice.pricing.induction import SIDES
-from exactprice.report.formats.latex import escaped
 from exactprice.text import one_line, wrapped
 
 FORMAT = "exactprice-formula/1"
@@ -55,7 +55,9 @@ def formula_latex(result: Formula | LocalFormula) -> str:
     symbols = result.symbols if isinstance(result, LocalFormula) else [result.symbol]
     # sympy would read the underscores in a name as subscripts, and pass other letters through.
     awkward = [s for s in symbols if not (s.name.isascii() and s.name.isalnum())]
-    latex = partial(as_latex, symbol_names={s: rf"\textit{{{escaped(s.name)}}}" for s in awkward})
+    latex = partial(
+        as_latex, symbol_names={s: rf"\mathit{{{''.join(map(_letter, s.name))}}}" for s in awkward}
+    )
     if isinstance(result, LocalFormula):
         prices = [rf"\[ \text{{{side}}} = {latex(getattr(result, side))} \]" for side in SIDES]
         conditions = ", ".join(f"${latex(condition)}$" for condition in result.conditions)
@@ -73,8 +75,19 @@ def formula_latex(result: Formula | LocalFormula) -> str:
         meaning = f"${latex(root)}$"
         if isinstance(root, sympy.CRootOf):
             meaning = f"real root number {root.index + 1} of ${latex(root.expr)}$"
-        lines.append(rf"${latex(name)} \approx {decimal}$ is {meaning}.\par")
+        lines.append(rf"${latex(name)} \approx {decimal}$ is {meaning}." + "\n")
     return "\n".join(lines)
+
+
+def _letter(character: str) -> str:
+    """Part of a name, in mathematics that both pdflatex and MathJax can set."""
+    if character.isascii():
+        return character.replace("_", r"\_")
+    match unicodedata.name(character, "").split():
+        case ["GREEK", size, "LETTER", name] if "\u0391" <= character <= "\u03c9":
+            letter = sympy.Symbol(name.lower() if size == "SMALL" else name.title())
+            return f"{{{sympy.latex(letter)}}}"
+    return rf"\text{{[U+{ord(character):04X}]}}"
 
 
 def _irrational_ends(result: Formula) -> _Roots:

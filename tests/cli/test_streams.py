@@ -42,6 +42,12 @@ def test_a_loop_of_links_is_refused(tmp_path):
         write_file(tmp_path / "loop", "text")
 
 
+def test_redirected_output_is_utf8_whatever_the_code_page():
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    result = subprocess.run([*COMMAND, "title=é€σ"], capture_output=True, env=environment)
+    assert "é€σ" in result.stdout.decode("utf-8")
+
+
 @pytest.mark.parametrize("platform, used", [("win32", 61), ("linux", 64)])
 def test_no_more_workers_are_asked_for_than_the_system_allows(platform, used, monkeypatch):
     monkeypatch.setattr(os, "cpu_count", lambda: 128)
@@ -49,3 +55,10 @@ def test_no_more_workers_are_asked_for_than_the_system_allows(platform, used, mo
         patch.setattr(workers, "sys", type("sys", (), {"platform": platform}))
         with workers.workers(64) as pool:
             assert pool._max_workers == used
+
+
+def test_a_file_in_pieces_is_written_whole_or_not_at_all(tmp_path):
+    write_file(tmp_path / "out", iter(["é", "\n"]))
+    with pytest.raises(ZeroDivisionError):
+        write_file(tmp_path / "out", (str(1 / n) for n in (1, 0)))
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == ["é\n".encode()]

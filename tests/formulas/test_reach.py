@@ -88,6 +88,11 @@ def test_short_numbers_are_written_as_sympy_writes_them():
         assert (as_text(value), as_latex(value, {})) == (str(value), sympy.latex(value))
 
 
+def test_an_awkward_name_is_set_as_mathematics():
+    case = {"parameters": {"σ_é": 2}, "model": MODEL, "option": {"cash": "σ_é"}}
+    assert r"\mathit{{\sigma}\_\text{[U+00E9]}}" in ep.local_formula(case, ["σ_é"])._repr_latex_()
+
+
 def test_plot_draws_the_prices():
     from matplotlib.figure import Figure
 

@@ -51,3 +51,19 @@ def test_keep_going_marks_cells_in_each_format(cli, write, jobs):
     assert (good["ask"]["exact"], good["status"]) == ("4/3", "priced")
     assert (bad["ask"], bad["status"]) == (None, "arbitrage") and "arbitrage" in bad["reason"]
     assert cli(*command, "model.upp=2", "--keep-going").status == 2
+
+
+def test_a_sweep_shows_the_value_where_there_is_one(cli, write):
+    case = {**CALL, "model": {**MODEL, "probability": "1/4"}}
+    free, costly = ep.sweep(case, {"model.cost": [0, "1%"]})
+    assert (free.ask, free.value, costly.value) == (mpq(4, 3), 1, None)
+    command = ["sweep", write(json.dumps(case), "call.json"), "--jobs", 1, "--over"]
+    table = cli(*command, "model.cost=0,1%")
+    assert table.out.split()[-3:] == ["value", "1.0000", "none"] and "with a spread" in table.err
+    only = cli(*command, "model.probability=1/2", "--side", "value", "--csv", "--digits", 1)
+    assert only.out.splitlines() == ["model.probability,value", "'1/2,2.0"]
+
+
+def test_a_setting_longer_than_python_will_print():
+    (row,) = ep.sweep(CALL, {"model.spot": [10**5000]})
+    assert row.ask == 10**5000 - 4
