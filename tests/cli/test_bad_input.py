@@ -141,11 +141,11 @@ def test_bad_arguments(cli, arguments, message):
 def test_an_output_file_is_replaced_whole_or_not_at_all(cli, write, monkeypatch):
     old = write("precious", "out.txt")
 
-    def full_disk(path, data):
+    def full_disk(data, path):
         path.write_text("half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(type(old), "write_bytes", full_disk)
+    monkeypatch.setattr("exactprice.files._pour", full_disk)
     assert cli("report", "clinical", "-o", old).status == 2
     assert [path.read_text() for path in old.parent.iterdir()] == ["precious"]
 
