@@ -25,5 +25,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     style = common.chosen_format(arguments, FORMATS)
     proofs = prove(common.read_case(arguments), *arguments.result, full=arguments.full)
-    common.emit(proofs.render(style, fragment=arguments.fragment), arguments.output)
+    if arguments.output:
+        proofs.save(arguments.output, style, fragment=arguments.fragment)
+    else:
+        common.emit(proofs.render(style, fragment=arguments.fragment))
     return common.DONE if proofs.holds else common.FALSE

@@ -6,7 +6,9 @@ from exactprice.casefile import Case
 from exactprice.market import Path
 from exactprice.report.document import (
     Block,
+    Box,
     Bullets,
+    Diagram,
     Heading,
     Inline,
     Link,
@@ -16,11 +18,11 @@ from exactprice.report.document import (
     prose,
     spans,
 )
-from exactprice.report.notation import pair
+from exactprice.report.notation import math, pair
 from exactprice.teaching.proofs.glossary import glossary
-from exactprice.teaching.proofs.printing import EXACT, Excerpt, excerpt
+from exactprice.teaching.proofs.printing import EXACT, Excerpt, excerpts
 from exactprice.teaching.proofs.results import Proof
-from exactprice.teaching.proofs.witnesses import Column, Witnesses
+from exactprice.teaching.proofs.witnesses import Witnesses
 
 _ROUNDED = "Decimals are rounded for printing. Each comparison is made on the exact numbers."
 _DIVIDENDS = (
@@ -40,38 +42,39 @@ def blocks(case: Case, witnesses: Witnesses, proofs: Sequence[Proof]) -> Iterato
             [Link(p.name, _anchor(p)), p.result.title, p.verdict] for p in proofs
         ]
         yield Table(["result", "about", "on this case"], rows)
+    yield Heading(1, "The setting", "setting")
     yield from _market(case, witnesses)
-    yield Heading(1, "Words", "words")
+    if len(proofs) > 1 and witnesses.is_small:
+        yield _diagram(witnesses)
     yield Bullets(list(glossary({name for proof in proofs for name in proof.result.uses})))
     for proof in proofs:
         yield from _proof(proof, witnesses.full)
 
 
 def _market(case: Case, witnesses: Witnesses) -> Iterator[Block]:
-    def payoff(path: Path) -> Inline:
-        paid = witnesses.node(path).payoff
-        return pair(*paid) if paid else "barred"
-
-    yield Heading(1, "The case", "case")
     tree = witnesses.tree
     pays = any(node.earned or node.reinvested != 1 for node in tree)
     yield prose(
-        "At each node a share can be sold for $b$ or bought for $a$. On exercise the seller hands "
-        "the holder the payoff: $xi$ in cash and $zeta$ shares. All money is discounted to date 0, "
-        "so cash earns nothing."
+        "The market is a tree, from the root at date 0. At each node a share can be sold for $b$ "
+        "or bought for $a$. On exercise the seller hands the holder the payoff: $xi$ in cash and "
+        "$zeta$ shares. All money is discounted, so cash earns nothing."
         + _DIVIDENDS * pays
         + " A name that ends in + is an extra date, at which the option lapses." * case.option.lapse
     )
     if stand_in := witnesses.solution.stand_in:
         yield Paragraph(f"{stand_in} Every number and verdict below is the stand-in's.")
-    columns: dict[str, Column] = {
-        "date": lambda path: str(len(path) - 1),
-        "b": lambda path: witnesses.node(path).bid,
-        "a": lambda path: witnesses.node(path).ask,
-        "(xi, zeta)": payoff,
-        "next": lambda path: ", ".join(map(witnesses.name, witnesses.branches(path))),
-    }
-    yield from in_one_style(witnesses.table(columns), EXACT)
+
+
+def _diagram(witnesses: Witnesses) -> Diagram:
+    def box(path: Path) -> Box:
+        node = witnesses.node(path)
+        paid: Inline = ["pays ", pair(*node.payoff)] if node.payoff else "barred"
+        following = [witnesses.name(branch) for branch in witnesses.branches(path)]
+        quotes = math("[", node.bid, ", ", node.ask, "]")
+        return Box(witnesses.name(path), node.step, [quotes, paid], following)
+
+    caption = "Each node with its quotes [b, a] and its payoff (cash, shares)."
+    return Diagram("tree", caption, [box(path) for path in witnesses.paths])
 
 
 def _anchor(proof: Proof) -> str:
@@ -85,10 +88,7 @@ def _proof(proof: Proof, full: bool) -> Iterator[Block]:
     yield prose(f"Idea. {result.idea}")
     for block in argument.exhibits:
         yield from in_one_style([block], EXACT)
-    proving, failing = (
-        [excerpt(stage, full) for stage in stages]
-        for stages in (argument.stages, argument.failure.stages)
-    )
+    proving, failing = excerpts(argument, full)
     if not all(part.is_exact for part in (*proving, *failing)):
         yield Paragraph(_ROUNDED)
     for number, part in enumerate(proving, 1):
@@ -115,6 +115,6 @@ def _stage(part: Excerpt, number: str = "") -> Iterator[Block]:
     if more := len(part.stage.steps) - len(part.steps):
         items.append(f"{more:,} more were checked{', and are true' * part.stage.holds}")
     if met:
-        items.append(f"meets the definition, at every node, of {'; '.join(met)}")
+        items.append(f"checked at every node against the definition of {', of '.join(met)}")
     if items:
         yield Bullets(items)

@@ -54,7 +54,11 @@ def inclusion(case: Witnesses) -> Argument:
             [*checks.within_spreads(case, scenario), *checks.is_scenario(case, scenario)],
         ),
     ]
-    return Argument(case.table(scenario.columns()), stages, gaps.no_converse(case))
+    return Argument(
+        case.table("a stopping time with a martingale pair", scenario.columns()),
+        stages,
+        gaps.no_converse(case),
+    )
 
 
 def cost_bound(case: Witnesses) -> Argument:
@@ -182,7 +186,9 @@ def approximation(case: Witnesses) -> Argument:
         ),
     ]
     columns = given.columns() | {"Q": true.P.__getitem__, "R": true.S.__getitem__}
-    return Argument(case.table(columns), stages, gaps.impossible_paths(case))
+    return Argument(
+        case.table("a stopping time with two pairs", columns), stages, gaps.impossible_paths(case)
+    )
 
 
 def _barred(case: Witnesses, true: Scenario, path: Path) -> Argument:
@@ -208,7 +214,7 @@ def _barred(case: Witnesses, true: Scenario, path: Path) -> Argument:
             step("the weight under a martingale pair", Term(true.P[path]) * true.chi[path], ">", 0),
         ],
     )
-    exhibits = case.table(case.seller_scenario.columns())
+    exhibits = case.table("the seller's worst scenario", case.seller_scenario.columns())
     return Argument(exhibits, [unmet], Failure("barred exercise", [fails]), applies=False)
 
 

@@ -62,7 +62,10 @@ def hedging_lemma(case: Witnesses) -> Argument:
             idle,
         ),
     ]
-    exhibits = case.table({"z(y)": lambda p: function(functions[p[-1]].z), **_hedge_columns(case)})
+    exhibits = case.table(
+        "the buyer's $z$ with the hedge that the proof builds",
+        {"z(y)": lambda p: function(functions[p[-1]].z), **_hedge_columns(case)},
+    )
     return Argument(exhibits, stages, shortfalls.indebted_buyer(case))
 
 
@@ -144,7 +147,7 @@ def corollary(case: Witnesses) -> Argument:
         _solvent_on_exercising(case, "The debt is repaid", "Exercise where $chi = 1$."),
         _no_richer_start(case, "No hedge raises more"),
     ]
-    exhibits = case.table(_hedge_columns(case))
+    exhibits = case.table("the buyer's best hedge", _hedge_columns(case))
     return Argument(exhibits, stages, shortfalls.other_dates(case))
 
 
@@ -156,7 +159,10 @@ def _hedge_columns(case: Witnesses) -> dict[str, Column]:
 
 
 def _hedge_and_scenario(case: Witnesses) -> list[Block]:
-    return case.table(_hedge_columns(case) | case.buyer_scenario.columns())
+    return case.table(
+        "the buyer's best hedge and worst pair",
+        _hedge_columns(case) | case.buyer_scenario.columns(),
+    )
 
 
 def _until(case: Witnesses, tau: Numbers) -> list[Path]:

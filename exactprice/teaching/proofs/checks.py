@@ -104,8 +104,8 @@ def within_spreads(case: Witnesses, scenario: Scenario) -> Iterator[Step]:
     for path, later in later_prices(case, scenario).items():
         if left[path]:
             node, at = case.node(path), case.at(path)
-            yield step(f"{at}, against b", later, ">=", Term(left[path]) * node.bid)
-            yield step(f"{at}, against a", later.value, "<=", Term(left[path]) * node.ask)
+            yield step(f"F and r b {at}", later, ">=", Term(left[path]) * node.bid)
+            yield step(f"F and r a {at}", later.value, "<=", Term(left[path]) * node.ask)
 
 
 def barred_exercise(case: Witnesses, chi: Numbers) -> list[Path]:

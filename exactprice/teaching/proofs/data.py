@@ -6,27 +6,27 @@ from typing import Any
 from exactprice.rational import ZERO, Extended, Infinity
 from exactprice.reals import Real, bounds
 from exactprice.report.document import plain_text, prose
-from exactprice.teaching.proofs.printing import Excerpt, excerpt
+from exactprice.teaching.proofs.printing import Excerpt, excerpts
 from exactprice.teaching.proofs.results import Proof
-from exactprice.teaching.proofs.steps import Stage, Step
+from exactprice.teaching.proofs.steps import Step
 
 
 def proof_data(proof: Proof, full: bool) -> dict[str, Any]:
-    def described(stages: Sequence[Stage]) -> dict[str, Any]:
-        parts = [excerpt(stage, full) for stage in stages]
+    def described(parts: Sequence[Excerpt]) -> dict[str, Any]:
         return {
             "stages": [{"name": p.stage.name, "reason": plain_text(p.reason)} for p in parts],
             "steps": [_step_data(part, step) for part in parts for step in part.steps],
         }
 
-    argument, failure = proof.argument, proof.argument.failure
+    failure = proof.argument.failure
+    proving, failing = excerpts(proof.argument, full)
     return {
         "name": proof.name,
         "holds": proof.holds,
         "statement": plain_text(prose(proof.result.statement).content),
         "idea": plain_text(prose(proof.result.idea).content),
-        **described(argument.stages),
-        "needed": {"title": failure.title, "shown": failure.is_shown, **described(failure.stages)},
+        **described(proving),
+        "needed": {"title": failure.title, "shown": failure.is_shown, **described(failing)},
         "checked": len(proof.steps) + len(proof.demonstration),
     }
 

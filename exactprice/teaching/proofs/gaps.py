@@ -154,7 +154,7 @@ def no_converse(case: Witnesses) -> Failure:
         fair = Term(left[path]) * scenario.S[path]
         if later.value != fair.value:
             relation: Relation = ">" if later.value > fair.value else "<"
-            steps.append(step(f"F, and r S {case.at(path)}", later, relation, fair))
+            steps.append(step(f"F and r S {case.at(path)}", later, relation, fair))
     if not steps:
         reason = "The seller's worst pair has $F = r S$ throughout, as a martingale would."
         return no_gap("the converse", reason, "clinical")

@@ -12,9 +12,9 @@ from exactprice.reals import Real
 from exactprice.reals.style import USUAL_PLACES, Style
 from exactprice.report.document import Inline, spans
 from exactprice.report.notation import Math
-from exactprice.teaching.proofs.steps import Stage, Step
+from exactprice.teaching.proofs.steps import Argument, Stage, Step
 
-_ALL_UP_TO, _SAMPLE = 10, 4  # steps of one stage
+_ALL_UP_TO, _SAMPLE = 10, 3  # steps of one stage
 _LONGEST_FRACTION = 24  # bits above or below the line
 
 
@@ -51,18 +51,31 @@ class Excerpt:
         return step.written().styled(self.style)
 
 
-def excerpt(stage: Stage, full: bool) -> Excerpt:
-    """A short stage whole. Of a long one: a few steps, the first false ones, and definitions."""
-    steps: Sequence[Step] = stage.steps
-    if not full and len(steps) > _ALL_UP_TO:
-        false = [index for index, step in enumerate(steps) if not step.holds]
-        kept = {*false[:_SAMPLE], *range(_SAMPLE)}
-        steps = [step for index, step in enumerate(steps) if index in kept or step.definition]
-    formulas = [*spans(stage.reason), *(step.written() for step in steps)]
-    style = EXACT.fitted(x for part in formulas if isinstance(part, Math) for x in part.numbers)
-    while any(_blurs(style, step) for step in steps):
-        style = Style(2 * (style.places or USUAL_PLACES))
-    return Excerpt(stage, steps, style)
+def excerpts(argument: Argument, full: bool) -> tuple[list[Excerpt], list[Excerpt]]:
+    """The proof's stages and the failure's, all in fractions or all in decimals."""
+    stages = [*argument.stages, *argument.failure.stages]
+    shown = [stage.steps if full else _sample(stage.steps) for stage in stages]
+    parts = [
+        *(span for stage in stages for span in spans(stage.reason)),
+        *(step.written() for steps in shown for step in steps),
+    ]
+    usual = EXACT.fitted(x for part in parts if isinstance(part, Math) for x in part.numbers)
+    found = []
+    for stage, steps in zip(stages, shown, strict=True):
+        style = usual
+        while any(_blurs(style, step) for step in steps):
+            style = Style(2 * (style.places or USUAL_PLACES))
+        found.append(Excerpt(stage, steps, style))
+    return found[: len(argument.stages)], found[len(argument.stages) :]
+
+
+def _sample(steps: Sequence[Step]) -> Sequence[Step]:
+    """All if they are few. Else the first few, the last, the first false ones, and definitions."""
+    if len(steps) <= _ALL_UP_TO:
+        return steps
+    false = [index for index, step in enumerate(steps) if not step.holds]
+    kept = {*range(_SAMPLE), len(steps) - 1, *false[:_SAMPLE]}
+    return [step for index, step in enumerate(steps) if index in kept or step.definition]
 
 
 def _blurs(style: Style, step: Step) -> bool:

@@ -14,7 +14,7 @@ from exactprice.files import format_of, write_file
 from exactprice.market.paths import unfolded_size
 from exactprice.report import FORMATS
 from exactprice.report.document import Document
-from exactprice.report.rendering import render
+from exactprice.report.rendering import render, save
 from exactprice.teaching.proofs import account
 from exactprice.teaching.proofs.data import proof_data
 from exactprice.teaching.proofs.results import Proof, Result, chosen
@@ -59,8 +59,11 @@ class Proofs:
         self, file: str | os.PathLike[str], format: str | None = None, *, fragment: bool = False
     ) -> None:
         """Write them in the format of the file's ending."""
-        target = Path(file)
-        write_file(target, self.render(format or format_of(target, FORMATS), fragment=fragment))
+        style = format or format_of(Path(file), FORMATS)
+        if style == "json":
+            write_file(Path(file), self.render(style))
+        else:
+            save(self._document(), file, style, fragment=fragment)
 
     def _repr_html_(self) -> str:
         return render(self._document(), "notebook", fragment=True).text
@@ -83,7 +86,7 @@ def prove(case: CaseLike, *results: str, full: bool = False) -> Proofs:
     """
     wanted, case = chosen(results), load(case)
     with case.blamed():
-        mend = "A proof is checked on every path, so use fewer steps, or certify the prices"
+        mend = "A proof is checked on every path, so use fewer steps, as in --set model.steps=6"
         limits.require(case.market.size, PROOF_PATHS, "nodes to follow a proof on", mend)
         paths, steps = unfolded_size(case.tree)
         limits.require(paths, PROOF_PATHS, "paths to follow a proof on", mend)

@@ -70,10 +70,11 @@ def hedging_lemma(case: Witnesses) -> Argument:
         ),
     ]
     exhibits = case.table(
+        "the seller's $z$ with the hedge that the proof builds",
         {
             "z(y)": lambda path: function(functions[path[-1]].z),
             "(alpha, beta)": lambda path: pair(*hedge[path]),
-        }
+        },
     )
     return Argument(exhibits, stages, shortfalls.short_seller(case))
 
@@ -131,13 +132,14 @@ def stopping_lemma(case: Witnesses) -> Argument:
         ),
     ]
     exhibits = case.table(
+        "the duals with what the proof builds from them",
         {
             "Z(x)": lambda path: function(dual[path[-1]].z),
-            "V(x)": lambda path: function(dual[path[-1]].v) if case.branches(path) else "",
             "Y": lambda path: mixed[path].Y,
             "X": lambda path: mixed[path].X if case.branches(path) else "",
+            "V(X)": lambda path: mixed[path].V if case.branches(path) else "",
             **scenario.columns(),
-        }
+        },
     )
     return Argument(exhibits, stages, gaps.careless_pair(case, "ask"))
 
@@ -177,7 +179,9 @@ def corollary(case: Witnesses) -> Argument:
 
 def hedge_and_scenario(case: Witnesses) -> list[Block]:
     held = {"(alpha, beta)": lambda path: pair(*case.seller_hedge[path])}
-    return case.table(held | case.seller_scenario.columns())
+    return case.table(
+        "the seller's cheapest hedge and worst scenario", held | case.seller_scenario.columns()
+    )
 
 
 def _averages(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from gmpy2 import mpq
 
 from exactprice.market import Path, Portfolio
+from exactprice.market.node import lapse_name
 from exactprice.pricing.hedging import rebalance
 from exactprice.pricing.induction import Side
 from exactprice.rational import ZERO
@@ -19,6 +20,7 @@ def short_seller(case: Witnesses) -> Failure:
     cash = case.solution.ask - case.little
     walk = best_attempt(case, "ask", cash)
     last = max(walk, key=len)
+    ending = "walks away" if last[-1] in map(lapse_name, last[-2:-1]) else "exercises"
     stages = [
         stage(
             "Short all the way",
@@ -32,7 +34,7 @@ def short_seller(case: Witnesses) -> Failure:
         ),
         stage(
             "Caught",
-            f"The holder exercises at <>, on date {len(last) - 1}. The seller holds ${{}}$ and is "
+            f"The holder {ending} at <>, on date {len(last) - 1}. The seller holds ${{}}$ and is "
             "left in debt. Other trades may change the place, but not the end (see Corollary 3.4).",
             [step(case.at(last), checks.margin(case.node(last), walk[last], -1), "<", 0)],
             case.name(last),
@@ -90,7 +92,11 @@ def best_attempt(case: Witnesses, side: Side, cash: mpq) -> Hedge:
             needed = at.v.at(held.shares)
             cash, shares = rebalance(node, at.w, held._replace(cash=needed))
             held = Portfolio(cash - needed + held.cash, shares)
-        needs = {branch: functions[branch[-1]].z(held.shares) for branch in case.branches(path)}
+        # Of equally bad moves, the one where the option is worth most makes the better story.
+        needs = {
+            to: (functions[to[-1]].z(held.shares), functions[to[-1]].z(ZERO))
+            for to in case.branches(path)
+        }
         path = max(needs, key=needs.__getitem__)
         walk[path] = held
     return walk

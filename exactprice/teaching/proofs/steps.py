@@ -73,7 +73,9 @@ class Step:
 
 
 def step(text: str, left: Amount, relation: Relation, right: Amount) -> Step:
-    return Step(text, as_term(left), relation, as_term(right))
+    first, last = as_term(left), as_term(right)
+    unwritten = max(len(side.operands) * (not side.is_worked) for side in (first, last))
+    return Step(text + f" (from {unwritten:,} terms)" * bool(unwritten), first, relation, last)
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,14 @@ from exactprice.pricing.solution import Solution
 from exactprice.pricing.stopping import MixedStop
 from exactprice.rational import ONE, ZERO, Extended, decimal_exponent
 from exactprice.reals import nearby
-from exactprice.report.document import Block, Inline, Paragraph, Table
-from exactprice.report.notation import math
+from exactprice.report.document import Block, Inline, Table, prose
+from exactprice.report.notation import Math, math, pair
 
 Numbers = Mapping[Path, mpq]
 Hedge = Mapping[Path, Portfolio]
-Column = Callable[[Path], Inline | Extended]
+Column = Callable[[Path], str | Math | Extended]
 
-_MOST_ROWS = 15
+_MOST_ROWS, _SAMPLE_ROWS = 15, 7
 
 
 class Scenario(NamedTuple):
@@ -31,9 +31,9 @@ class Scenario(NamedTuple):
     P: Numbers
     S: Numbers
 
-    def with_pair(self, pair: Mapping[Path, Weighted]) -> Scenario:
-        mass = {path: at.P for path, at in pair.items()}
-        return Scenario(self.chi, mass, {path: at.S for path, at in pair.items()})
+    def with_pair(self, other: Mapping[Path, Weighted]) -> Scenario:
+        mass = {path: at.P for path, at in other.items()}
+        return Scenario(self.chi, mass, {path: at.S for path, at in other.items()})
 
     def unexercised(self) -> dict[Path, mpq]:
         """The part of the option that is left after each path: the paper's χ* of the next date."""
@@ -58,7 +58,7 @@ class Witnesses:
         self.full = full
         """Whether tables and stages are given whole, however long."""
         self.paths = all_paths(self.tree)
-        self.root = self.paths[0]
+        self.root, self.is_small = self.paths[0], len(self.paths) <= _MOST_ROWS
 
     @cached_property
     def seller_hedge(self) -> Hedge:
@@ -115,16 +115,34 @@ class Witnesses:
     def at(self, path: Path) -> str:
         return f"at {self.name(path)}"
 
-    def table(self, columns: Mapping[str, Column]) -> list[Block]:
-        """A row for each path, or for the first few. Headings are read as mathematics."""
-        rows = [
-            [self.name(path), *(_cell(column(path)) for column in columns.values())]
-            for path in self.paths[: None if self.full else _MOST_ROWS]
+    def table(self, caption: str, columns: Mapping[str, Column]) -> list[Block]:
+        """The market and more columns, by path. Their headings are read as mathematics."""
+
+        def payoff(path: Path) -> str | Math:
+            paid = self.node(path).payoff
+            return pair(*paid) if paid else "barred"
+
+        columns = {
+            "b": lambda path: self.node(path).bid,
+            "a": lambda path: self.node(path).ask,
+            "(xi, zeta)": payoff,
+            **columns,
+        }
+        shown = self.paths if self.full or self.is_small else self.paths[:_SAMPLE_ROWS]
+        rows: list[list[Inline]] = [
+            [
+                self.name(path),
+                self.name(path[:-1]) if path[1:] else "",
+                *(_cell(column(path)) for column in columns.values()),
+            ]
+            for path in shown
         ]
-        more = len(self.paths) - len(rows)
-        rest = [Paragraph(f"There are {more:,} more rows.")] if more else []
-        return [Table(["at", *map(math, columns)], rows), *rest]
+        part = f" Here are {len(shown)} of its {len(self.paths):,} rows." * (shown != self.paths)
+        return [
+            prose(f"The table has the market, and {caption}.{part}"),
+            Table(["node", "after", *map(math, columns)], rows),
+        ]
 
 
-def _cell(content: Inline | Extended) -> Inline:
-    return math(content) if isinstance(content, Extended) else content
+def _cell(content: str | Math | Extended) -> Inline:
+    return content if isinstance(content, str) else math(content)
