@@ -17,6 +17,12 @@ def _solvent(node, cash, shares):
     return z3.And(cash + _number(node.bid) * shares >= 0, cash + _number(node.ask) * shares >= 0)
 
 
+def _on_arrival(node, cash, shares):
+    """A node of `dated_markets` pays interest and dividends. A discounted one pays nothing."""
+    growth, paid, split = map(_number, getattr(node, "arrival", (1, 0, 1)))
+    return cash * growth + shares * paid, shares * split
+
+
 def _strategy(tree):
     """The starting cash, the portfolio on arrival at each path, and the self-financing rules."""
     start = z3.Real("start")
@@ -29,7 +35,7 @@ def _strategy(tree):
             rules.append(_solvent(node, held[path][0] - after[0], held[path][1] - after[1]))
             for name in node.successors:
                 waiting.append((*path, name))
-                held[waiting[-1]] = after
+                held[waiting[-1]] = _on_arrival(tree[name], *after)
     return start, held, rules
 
 
