@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from exactprice.marking import check
     from exactprice.report import Report
     from exactprice.sweeps import sweep
+    from exactprice.teaching.proofs import prove
     from exactprice.verify.certificate import certify
 
 __version__ = "0.1.0"
@@ -55,6 +56,7 @@ __all__ = [
     "option",
     "price",
     "price_side",
+    "prove",
     "put",
     "solve",
     "sweep",
@@ -68,6 +70,7 @@ _LAZY = {
     "check": "marking",
     "formula": "formulas",
     "local_formula": "formulas",
+    "prove": "teaching.proofs",
     "sweep": "sweeps",
 }
 

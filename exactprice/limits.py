@@ -21,6 +21,7 @@ WORKBOOK_SPAN = 20_000_000  # cells up to the last of each row, empty ones inclu
 MARKED_NODES = 21_000  # of a tree whose textbook working is marked
 CERTIFIED_NODES = 260_000  # in a certificate of bounds
 CERTIFIED_DIGITS = 20_000_000  # those nodes times the decimal places kept
+PROOF_PATHS = 5_000  # nodes of the unfolded tree on which `prove` checks every step
 SWEEP_CASES = 10_000
 FORMULA_NODES = 100
 FORMULA_WORK = 5_000_000  # in products of two terms

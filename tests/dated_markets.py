@@ -35,7 +35,7 @@ def random_nodes(seed):
             nodes[name] = {
                 "bid": price - random.choice([0, 0, Fraction(1, 2), 2]),
                 "ask": price + random.choice([0, 0, 1, 3]),
-                "dividend": random.choice([0, 1, Fraction(3, 2), 3]) if step else 0,
+                "dividend": random.choice([0, 1, Fraction(3, 2), 6]) if step else 0,
                 "step_rate": random.choice([0, Fraction(1, 20), Fraction(1, 10)]),
                 "shares": (shares := random.choice([0, -1, 1])),
                 "cash": random.randint(-2, 6) - 20 * shares,

@@ -103,8 +103,9 @@ def _leisen_reimer(given: Inputs) -> Branching:
 def _boyle(given: Inputs) -> Branching:
     """Two half steps of CRR."""
     jump = given.s / sqrt(mpq(2))
-    p = (sqrt(given.drift) - exp(-jump)) / (exp(jump) - exp(-jump))
-    return Branching(_around(ONE, 2 * jump), (p**2, 2 * p * (1 - p), (1 - p) ** 2))
+    rise, fall = sqrt(given.drift) - exp(-jump), exp(jump) - sqrt(given.drift)
+    weights = rise**2, 2 * rise * fall, fall**2
+    return Branching(_around(ONE, 2 * jump), tuple(each / sum(weights) for each in weights))
 
 
 _EITHER = ("binomial", "trinomial")

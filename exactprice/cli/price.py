@@ -41,6 +41,8 @@ def run(arguments: Namespace) -> int:
         return common.DONE
     lines = [wrapped(one_line(case.title))] if case.title else []
     lines += [wrapped(text, "  - ", "    ") for text in case.conventions]
+    if not case.lattice and not any(node.earned for node in case.tree):
+        lines.append("  - no dividends: if the prices are ex-dividend, give those nodes a dividend")
     width = max(map(len, prices))
     lines += [f"{side:{width}}  {_describe(price, request)}" for side, price in prices.items()]
     if not arguments.side and (remark := about_value(case.market)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -103,6 +104,16 @@ class Lattice:
         steps = {growth: step for step, growth in enumerate(self.carry.growth.values)}.values()
         factors = map(self.discounted_factors, steps)
         return not self.additive and all(min(each) < 1 < max(each) for each in factors)
+
+    @cached_property
+    def is_risk_neutral(self) -> bool:
+        """Whether the given probabilities make the paper's price a martingale."""
+        mean = sum(map(operator.mul, self.probabilities or (), self.moves), ZERO)
+        if not self.additive:
+            return all(mean == self.carry.drift(t) for t in range(len(self.carry.growth.values)))
+        # An added amount can match the drift at one price only, unless there is no drift.
+        ends = ((t, self.start + t * move) for t in range(self.steps) for move in self.moves)
+        return all(price + mean == price * self.carry.drift(t) for t, price in ends)
 
     def spread(self, step: int) -> tuple[mpq, mpq]:
         """The bid and the ask as multiples of the price."""
