@@ -16,6 +16,7 @@ from exactprice.casefile.hints import MODEL_HINTS
 from exactprice.casefile.moves import MOVE_KEYS, read_kind, read_moves
 from exactprice.casefile.section import Section, whole_number
 from exactprice.casefile.slips import likely_slips
+from exactprice.casefile.trees import TREES
 from exactprice.errors import located
 from exactprice.field import FieldElement
 from exactprice.market import Lattice
@@ -56,13 +57,14 @@ def read_model(
         raise model.error(f"they are worth {worth}, but must be below the spot", "dividends")
 
     def moneyness() -> mpq:
-        if steps % 2 == 0:
-            notes.append(f"Leisen-Reimer is meant for odd step counts; {steps} is used as given.")
         if carry.dividends and (carry.is_escrowed or not carry.pays_cash):
             earnings.append("d1 and d2 are those of the spot less its dividends")
             return (spot - carry.escrow(0)) * carry.kept(steps) / strike()
         return spot / strike()
 
+    tree = TREES[model.choice("tree", list(TREES))]
+    if tree.is_for_odd_steps and steps % 2 == 0:
+        notes.append(f"{tree.title} is meant for odd step counts; {steps} is used as given.")
     moves, additive, probabilities, described = read_moves(model, clock, carry, moneyness)
     conventions += [*described, *earnings, *clock.conventions()]
     # A fraction of the price would shrink later changes too, unless the lattice starts afresh.

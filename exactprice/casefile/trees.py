@@ -47,6 +47,7 @@ class NamedTree:
     """Those that it can be, the default first."""
     has_probability: bool = True
     uses_drift: bool = True
+    is_for_odd_steps: bool = False
 
 
 def _around(middle: mpq, jump: mpq) -> tuple[mpq, mpq, mpq]:
@@ -139,6 +140,7 @@ TREES = {
         "Leisen-Reimer",
         "Peizer and Pratt's second inversion of d1 and d2 at volatility {volatility}",
         _leisen_reimer,
+        is_for_odd_steps=True,
     ),
     "trigeorgis": NamedTree(
         "Trigeorgis",
