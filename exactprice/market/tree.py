@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from exactprice import limits
 from exactprice.errors import InputError, quoted, suggestion
 from exactprice.market.lattice import Lattice
-from exactprice.market.node import Node
+from exactprice.market.node import Node, lapse_name
 from exactprice.reals import Real
 
 
@@ -92,6 +92,12 @@ class Tree(Market):
     @cached_property
     def is_rational(self) -> bool:
         return not any(isinstance(number, Real) for node in self for number in node.numbers)
+
+    def may_lapse(self, node: Node) -> bool:
+        """Whether all that follows this node is the instant at which the holder walks away."""
+        name = lapse_name(node.name)
+        is_alone = node.successors == (name,) and self.parents[name] == [node.name]
+        return is_alone and self[name] == node.lapsed()
 
     def require_exercise_dates(self) -> None:
         """Refuse a tree with a path on which the option can never be exercised."""

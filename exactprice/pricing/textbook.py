@@ -25,7 +25,6 @@ from gmpy2 import mpq
 
 from exactprice.errors import InputError, quoted
 from exactprice.market import Node, Tree
-from exactprice.market.node import lapse_name
 from exactprice.rational import ONE, ZERO
 
 
@@ -47,7 +46,7 @@ class Fork:
     growth: mpq = ONE
     """Of the bond, from here to the successors."""
     stock_range: mpq | None = None
-    """With two successors, the price at the first less that at the second."""
+    """With two successors, the price at the first less that at the second, dividends included."""
     share_growth: mpq = ONE
     """How many shares one held from here becomes: above 1 with a yield, and 1 for futures."""
     outlay: mpq = ZERO
@@ -106,33 +105,31 @@ def forks(tree: Tree) -> dict[str, Fork]:
         raise InputError(f"the case has two prices, an ask and a bid, and no one value: {reason}")
     lattice = tree.lattice
     is_futures = lattice is not None and lattice.underlying == "futures"
-    stocks = {node.name: node.units.dated_price(node.bid) for node in tree}
     probabilities = _probabilities(tree)
     found: dict[str, Fork] = {}
     for node in tree:
         if node.step and found[tree.parents[node.name][0]].may_lapse:
             continue
-        stock, payoff = stocks[node.name], None
+        stock, payoff = node.units.dated_price(node.bid), None
         if node.payoff:
             cash, shares = node.units.dated_portfolio(node.payoff)
             payoff = cash + shares * stock
-        may_lapse = _may_lapse(tree, node)
+        may_lapse = tree.may_lapse(node)
         if may_lapse or not node.successors:
             found[node.name] = Fork(node.name, node.step, stock, payoff, may_lapse)
             continue
         following = [tree[name] for name in node.successors]
         if not lattice:
             following.sort(key=lambda each: each.bid, reverse=True)
-        names = tuple(each.name for each in following)
         found[node.name] = Fork(
             node.name,
             node.step,
             stock,
             payoff,
-            successors=names,
+            successors=tuple(each.name for each in following),
             probabilities=probabilities(node, following),
             growth=node.discount / following[0].discount,
-            stock_range=stocks[names[0]] - stocks[names[1]] if len(names) == 2 else None,
+            stock_range=_stock_range(*following) if len(following) == 2 else None,
             share_growth=ONE if is_futures else following[0].reinvested / node.reinvested,
             outlay=ZERO if is_futures else stock,
         )
@@ -154,9 +151,8 @@ def working(tree: Tree) -> dict[str, Worked]:
     return dict(reversed(worked.items()))
 
 
-def _may_lapse(tree: Tree, node: Node) -> bool:
-    name = lapse_name(node.name)
-    return node.successors == (name,) and tree[name] == node.lapsed() and not tree.parents[name][1:]
+def _stock_range(up: Node, down: Node) -> mpq:
+    return (up.bid - down.bid) / (up.discount * up.reinvested)
 
 
 def _probabilities(tree: Tree) -> Callable[[Node, Sequence[Node]], tuple[mpq, ...]]:

@@ -38,6 +38,12 @@ def test_hulls_tree():
     assert not worked["dd"].is_exercised
 
 
+def test_delta_counts_the_dividend_that_a_share_brings():
+    nodes = {"root": {"price": 10}, "u": {"price": 9, "dividend": 4, "cash": 2}, "d": {"price": 9}}
+    root = working(ep.Case(nodes=nodes).tree)["root"]
+    assert (root.delta, root.bond) == (Fraction(1, 2), Fraction(-9, 2))
+
+
 def test_given_probabilities_replace_the_martingale_ones():
     model = {"spot": 4, "up": 2, "steps": 1, "probability": ["1/2", "1/4", "1/4"]}
     root = working(ep.trinomial(ep.put(4), **model).tree)["root"]
