@@ -9,10 +9,11 @@ from exactprice.cli import common
 from exactprice.cli.workers import add_jobs, workers
 from exactprice.errors import InputError, quoted, suggestion
 from exactprice.lessons.entries import check_entry, lesson
-from exactprice.lessons.tables import prove_cells, table_cells
+from exactprice.lessons.tables import certify_cells, prove_cells, table_cells
 from exactprice.text import as_table, wrapped
 
 FORMAT = "exactprice-casebook/1"
+_CERTIFIED_STEPS = 100
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,7 +25,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     checking.add_argument("names", nargs="*", metavar="NAME", help="entries or files (all entries)")
     tables = actions.add_parser("tables", help="prove the values in the paper's three tables")
     tables.add_argument(
-        "--max-steps", type=int, default=1000, metavar="N", help="skip larger cells"
+        "--max-steps",
+        type=int,
+        metavar="N",
+        help=f"skip larger cells (none, or past {_CERTIFIED_STEPS} with --certify)",
+    )
+    tables.add_argument(
+        "--certify",
+        action="store_true",
+        help="prove each value by a certificate of bounds, which the stand-alone checker verifies",
     )
     add_jobs(tables)
     for action, job in (listing, _list), (showing, _show), (checking, _check), (tables, _tables):
@@ -85,19 +94,26 @@ def _check(arguments: Namespace) -> int:
 
 
 def _tables(arguments: Namespace) -> int:
-    cells = [cell for cell in table_cells() if cell.steps <= arguments.max_steps]
+    most = arguments.max_steps
+    if most is None and arguments.certify:
+        most = _CERTIFIED_STEPS
+    cells = [cell for cell in table_cells() if most is None or cell.steps <= most]
     if not cells:
         raise InputError("the smallest cells have 20 steps")
+    prove = certify_cells if arguments.certify else prove_cells
     with workers(arguments.jobs) as executor:
-        proven = list(zip(cells, prove_cells(cells, executor), strict=True))
+        proven = list(zip(cells, prove(cells, executor), strict=True))
     agreed = sum(cell.is_confirmed_by(price) for cell, price in proven)
     if arguments.json:
         rows = [
             {**asdict(c), "price": p.to_json(), "agrees": c.is_confirmed_by(p)} for c, p in proven
         ]
-        common.emit(common.as_json({"format": FORMAT, "cells": rows}))
+        common.emit(
+            common.as_json({"format": FORMAT, "certified": arguments.certify, "cells": rows})
+        )
     else:
-        headers = ["table", "cost %", "steps", "side", "published", "proven now", "agrees"]
+        found = "certified" if arguments.certify else "proven now"
+        headers = ["table", "cost %", "steps", "side", "published", found, "agrees"]
         lines = [
             [
                 c.table,

@@ -35,11 +35,15 @@ _LEAST_GAP = 100  # units between quotes, so that rounding moves no breakpoint b
 
 
 @contextmanager
-def certificate_text(case: Case, digits: int, progress: bool = False) -> Iterator[Iterator[str]]:
+def certificate_text(
+    case: Case, digits: int | None = None, progress: bool = False
+) -> Iterator[Iterator[str]]:
     """A certificate whose bounds are at most 10^−digits apart, in pieces of about a layer."""
+    digits = DEFAULT_DIGITS if digits is None else digits
     Request(digits).validate()
     market, places = case.market, max(int(digits), DEFAULT_DIGITS) + _SPARE_PLACES
     while places <= _MOST_PLACES:
+        require_certifiable(case, places)
         # The bounds come first in the file but are found last, so the working waits on disk.
         with TemporaryFile("w+", encoding="ascii") as file:
             with case.blamed(), tracked(market.size, "certifying", " nodes", progress) as advance:
@@ -55,6 +59,14 @@ def certificate_text(case: Case, digits: int, progress: bool = False) -> Iterato
         f"{digits} digits cannot be certified within {limits.PRECISION:,} bits of precision. "
         "Ask for fewer digits, or use prices of less extreme size"
     )
+
+
+def require_certifiable(case: Case, places: int = DEFAULT_DIGITS + _SPARE_PLACES) -> None:
+    """Refuse a market that is too large to list to so many decimal places."""
+    size, mend = case.market.size, "Use fewer steps or digits, or ask only for the price"
+    with case.blamed():
+        limits.require(size, limits.CERTIFIED_NODES, "nodes to certify", "Use fewer steps")
+        limits.require(size * places, limits.CERTIFIED_DIGITS, "nodes times decimal places", mend)
 
 
 def _work(

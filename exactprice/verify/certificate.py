@@ -6,13 +6,13 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from exactprice import limits
 from exactprice.api import solve
 from exactprice.casefile import CaseLike, load
 from exactprice.errors import InputError
 from exactprice.functions import PiecewiseLinear
-from exactprice.market import Node, Tree
+from exactprice.market import Node
 from exactprice.pricing.induction import NodeFunctions
-from exactprice.pricing.prices import DEFAULT_DIGITS
 from exactprice.verify.bounds import certificate_text
 from exactprice.verify.listing import listed_function, listed_node
 
@@ -33,10 +33,13 @@ def certify(
     """
     case = load(case)
     if enclose:
-        with certificate_text(case, DEFAULT_DIGITS if digits is None else digits, progress) as text:
+        with certificate_text(case, digits, progress) as text:
             return dict(json.loads("".join(text)))
     if digits is not None:
         raise InputError("digits belong to a certificate of bounds, so they need enclose=True")
+    with case.blamed():
+        mend = "Use fewer steps, or certify bounds with --enclose"
+        limits.require(case.market.size, limits.SOLVED_NODES, "nodes to certify exactly", mend)
     solution = solve(case)
     with case.blamed():
         return {
@@ -46,15 +49,10 @@ def certify(
             "stand_in": solution.stand_in is not None,
             "ask": str(solution.ask),
             "bid": str(solution.bid),
-            "nodes": certified_nodes(solution.tree),
+            "nodes": [listed_node(node) for node in solution.tree],
             "seller": {n.name: _evidence(n, solution.seller[n.name]) for n in solution.tree},
             "buyer": {n.name: _evidence(n, solution.buyer[n.name]) for n in solution.tree},
         }
-
-
-def certified_nodes(tree: Tree) -> list[dict[str, Any]]:
-    """The market as a certificate holds it."""
-    return [listed_node(node) for node in tree]
 
 
 def _evidence(node: Node, at: NodeFunctions[PiecewiseLinear]) -> dict[str, Any]:

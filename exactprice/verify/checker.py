@@ -275,7 +275,7 @@ def read_certificate(
 ) -> tuple[list[Node], dict[str, Fraction], dict[str, dict[str, Evidence]]]:
     """The market, each side's price, and each side's evidence at each node."""
     if expect(document, dict, "a certificate").get("format") != FORMAT:
-        raise Unreadable(f'format must be "{FORMAT}"')
+        raise Unreadable(f'format must be "{FORMAT}" (version 2 is for bounds_checker.py)')
     keys = "format title description stand_in ask bid nodes seller buyer"
     _, title, description, stand_in, ask, bid, nodes, *_ = fields(document, keys, "a certificate")
     for text in [title, *expect(description, list, "description")]:
