@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> int:
     case = common.read_case(arguments)
     if arguments.enclose:
         with certificate_text(case, arguments.digits, progress=True) as text:
-            common.emit("".join(text), arguments.output)
+            common.emit(text, arguments.output)
         return common.DONE
     certificate = certify(case)
     if certificate["stand_in"]:
