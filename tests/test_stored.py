@@ -18,6 +18,11 @@ def test_a_certificate(cli):
     assert cli("verify", STORED / "certificate-1.json", "--case", case).status == 0
 
 
+def test_a_certificate_of_bounds(cli):
+    case = "--case", "put-binomial", "--set", "model.steps=3"
+    assert cli("verify", STORED / "certificate-2.json", *case).status == 0
+
+
 def test_vectors():
     vectors = json.loads((STORED / "vectors-1.json").read_text())["vectors"]
     assert len(vectors) == 2

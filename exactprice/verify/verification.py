@@ -4,8 +4,8 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from io import BufferedReader
-from typing import Any
+from io import BufferedReader, FileIO
+from typing import Any, BinaryIO
 
 from gmpy2 import mpq
 
@@ -45,7 +45,7 @@ def verify_certificate(
     """Check a certificate of either version, and that it is about `case` if one is given."""
     case = None if case is None else load(case)
     try:
-        with open(path, "rb", buffering=_HEAD_BYTES) as file:
+        with BufferedReader(FileIO(path), _HEAD_BYTES) as file:
             # Without their zero bytes, UTF-16 and UTF-32 spell the format as UTF-8 does.
             if _NAMES_BOUNDS.search(file.peek().replace(b"\0", b"")):
                 return _verify_bounds(file, case, progress)
@@ -73,7 +73,7 @@ def _verify_exact(document: dict[str, Any], case: Case | None) -> Verification:
     return _tied(result, "the stand-in for" if is_stand_in else "that of", case, difference)
 
 
-def _verify_bounds(file: BufferedReader, case: Case | None, progress: bool) -> Verification:
+def _verify_bounds(file: BinaryIO, case: Case | None, progress: bool) -> Verification:
     fit, size, read = case and _Fit(case), os.fstat(file.fileno()).st_size, 0
     with tracked(size, "verifying", " bytes", progress and file.seekable()) as advance:
 

@@ -6,13 +6,13 @@ from random import Random
 
 import pytest
 from gmpy2 import mpq
-from random_lattices import random_lattice
 
 import exactprice as ep
 from exactprice.functions import PiecewiseLinear, maximum
 from exactprice.lessons import tables
 from exactprice.verify.bounds import rounded_down
 from exactprice.verify.verification import Verification, verify_certificate
+from tests.random_lattices import random_lattice
 
 ROOT_2, ROOT_3 = Fraction("1.41421356237309504880"), Fraction("1.73205080756887729353")
 

@@ -1,4 +1,4 @@
-"""Both kinds of certificate, for dividends, futures, currencies, lists, barriers and named trees."""
+"""Both certificates, with dividends, futures, currencies, lists, barriers and named trees."""
 
 import json
 from fractions import Fraction
