@@ -7,9 +7,9 @@ numbers, and on rational functions of a parameter.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from exactprice.errors import InputError
 
@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     _Base = mpq
 else:
     _Base = ABC
+
+Scalar: TypeAlias = mpq
+"""In an annotation, a member of any ordered field. It has no numerator, and may not hash."""
 
 
 class ForeignNumberError(InputError):
@@ -74,23 +77,26 @@ class FieldElement(_Base):
         return self.sign() != 0
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, FieldElement | mpq | int):
-            return NotImplemented
-        return self.compare(other) == 0
+        return self.compare(other) == 0 if _is_number(other) else NotImplemented
 
     def __lt__(self, other: mpq | int, /) -> bool:
-        return self.compare(other) < 0
+        return self.compare(other) < 0 if _is_number(other) else NotImplemented
 
     def __le__(self, other: mpq | int, /) -> bool:
-        return self.compare(other) <= 0
+        return self.compare(other) <= 0 if _is_number(other) else NotImplemented
 
     def __gt__(self, other: mpq | int, /) -> bool:
-        return self.compare(other) > 0
+        return self.compare(other) > 0 if _is_number(other) else NotImplemented
 
     def __ge__(self, other: mpq | int, /) -> bool:
-        return self.compare(other) >= 0
+        return self.compare(other) >= 0 if _is_number(other) else NotImplemented
 
 
 def sign(value: mpq) -> int:
     """−1, 0 or 1, for a rational or any other field element."""
     return value.sign() if isinstance(value, FieldElement) else (value > 0) - (value < 0)
+
+
+def _is_number(value: object) -> TypeGuard[mpq]:
+    """Anything else, such as `Infinity`, is left to compare itself."""
+    return isinstance(value, (FieldElement, mpq, int, mpz))

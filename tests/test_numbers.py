@@ -112,7 +112,7 @@ def test_ties_are_proven(left, right):
 
 
 def test_a_hidden_zero_prints_as_zero():
-    assert str(parse("1/(1 + sqrt(2)) - sqrt(2) + 1").evaluate({})) == "~0.000000"
+    assert str(parse("1/(1 + sqrt(2)) - sqrt(2) + 1").evaluate({})) == "~0.0000000"
 
 
 def test_no_float_comes_out_of_a_power():

@@ -10,7 +10,8 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from exactprice.casefile.expression import parse
+from exactprice.casefile import expression
+from exactprice.casefile.grammar import Parser
 from exactprice.casefile.section import Section
 from exactprice.errors import InputError, quoted
 from exactprice.field import FieldElement, sign
@@ -103,7 +104,10 @@ def _rational(given: Any, parameters: Mapping[str, mpq]) -> Written:
 
 def _graph(text: str, variable: str, parameters: Mapping[str, mpq]) -> PiecewiseLinear:
     """Walk from left to right, evaluating on one linear piece at a time."""
-    amount, walk = parse(_chained(text), parameters, [variable], linear=True), _Walk()
+    parser = Parser(_chained(text), parameters, [variable])
+    parser.is_linear = True
+    amount, walk = expression.amount(parser.value(), text), _Walk()
+    parser.finish()
     lines: list[Line] = []
     breakpoints: list[mpq] = []
     while True:

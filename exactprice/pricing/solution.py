@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence, Sized
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from gmpy2 import mpq
 
@@ -128,12 +129,13 @@ class Solution(Displayed):
 
 def deferred_tree(tree: Tree) -> Tree:
     """The same tree, in numbers that stay quick through a long calculation."""
-    defer = deferring(number for node in tree for number in (*node.numbers, node.discount))
+    defer = deferring(number for node in tree for number in (*node.numbers, *node.units))
 
     def deferred(node: Node) -> Node:
         payoff = node.payoff and Portfolio(*map(defer, node.payoff))
-        bid, ask, discount = map(defer, (node.bid, node.ask, node.discount))
-        return replace(node, bid=bid, ask=ask, payoff=payoff, discount=discount)
+        numbers = {"bid": node.bid, "ask": node.ask, **node.units._asdict()}
+        changes: dict[str, Any] = {key: defer(number) for key, number in numbers.items()}
+        return replace(node, payoff=payoff, **changes)
 
     return tree.with_nodes(deferred)
 

@@ -18,7 +18,7 @@ from gmpy2 import mpq
 
 from exactprice.functions import Concave, cap_terms
 from exactprice.market import Node, Path, Portfolio, Process, Tree, Weighted, equivalent_martingale
-from exactprice.market.paths import PathLike, unfold
+from exactprice.market.paths import PathLike, all_paths, unfold
 from exactprice.pricing.induction import DUAL, NodeFunctions, every_node
 from exactprice.rational import ONE, ZERO, Extended
 
@@ -92,22 +92,27 @@ def buyer_martingale(tree: Tree, stops: Mapping[Path, bool]) -> Process[Weighted
 
     It is Algorithm 3.4 for the option that pays −(ξ, ζ) at τ and cannot be exercised elsewhere.
     """
-    names = {path: str(number) for number, path in enumerate(stops)}
+    unfolded = stopped_tree(tree, stops, -1)
+    mixed = mixed_stopping(unfolded, every_node(unfolded, DUAL)).values()
+    pairs = zip(all_paths(tree), mixed, strict=True)
+    return Process(tree, {path: Weighted(at.P, at.S) for path, at in pairs})
 
-    def reversed_at_stop(path: Path) -> Node:
+
+def stopped_tree(tree: Tree, stops: Mapping[Path, bool], times: int) -> Tree:
+    """The unfolded tree, its paths in the same order, with `times` the payoff and only at τ."""
+    names = {path: str(number) for number, path in enumerate(all_paths(tree))}
+
+    def at(path: Path) -> Node:
         node = tree[path[-1]]
         payoff = node.payoff if stops[path] else None
         return replace(
             node,
             name=names[path],
-            payoff=payoff and Portfolio(-payoff.cash, -payoff.shares),
+            payoff=payoff and Portfolio(times * payoff.cash, times * payoff.shares),
             successors=tuple(names[(*path, name)] for name in node.successors),
         )
 
-    unfolded = Tree(map(reversed_at_stop, stops))
-    mixed = mixed_stopping(unfolded, every_node(unfolded, DUAL))
-    pairs = {path[-1]: Weighted(at.P, at.S) for path, at in mixed.items()}
-    return Process(tree, {path: pairs[name] for path, name in names.items()})
+    return Tree(map(at, names))
 
 
 def nearly_optimal_martingale(
@@ -127,9 +132,11 @@ def nearly_optimal_martingale(
             cash, shares = payoff
             gap += at.chi * (at.P * (cash + at.S * shares) - other.P * (cash + other.S * shares))
     epsilon = min(ONE, delta / gap if gap else ONE) / 2
+    optimal = {path: Weighted(at.P, at.S) for path, at in mixed.items()}
+    return Process(tree, {path: blend(optimal[path], equivalent[path], epsilon) for path in mixed})
 
-    def blend(optimal: MixedStop, other: Weighted) -> Weighted:
-        first, second = (1 - epsilon) * optimal.P, epsilon * other.P
-        return Weighted(first + second, (first * optimal.S + second * other.S) / (first + second))
 
-    return Process(tree, {path: blend(at, equivalent[path]) for path, at in mixed.items()})
+def blend(pair: Weighted, other: Weighted, epsilon: mpq) -> Weighted:
+    """The part ε of the other pair (P, S) mixed in, so that both P and P·S are averaged."""
+    first, second = (1 - epsilon) * pair.P, epsilon * other.P
+    return Weighted(first + second, (first * pair.S + second * other.S) / (first + second))

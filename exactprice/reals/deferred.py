@@ -22,6 +22,7 @@ from gmpy2 import lcm, mpq
 
 from exactprice import limits
 from exactprice.errors import UndecidedError
+from exactprice.field import FieldElement
 from exactprice.rational import ONE, ZERO
 from exactprice.reals.intervals import Interval
 from exactprice.reals.quotients import Algebra, ExhaustedError, Quotient
@@ -75,7 +76,12 @@ class Deferred(Real):
         return self if _is(other, ZERO) else self._then("+", other)
 
     def __mul__(self, other: mpq | int, /) -> mpq:
-        return ZERO if _is(other, ZERO) else self if _is(other, ONE) else self._then("*", other)
+        if not isinstance(other, FieldElement):
+            if other == 0 or other == 1:
+                return self if other else ZERO
+            if self.operation == "*" and _is(self.operands[1], 1 / mpq(other)):
+                return self.operands[0]  # so that a number is seen at once to equal itself
+        return self._then("*", other)
 
     # Python tries these before the methods of a plain `Real` only if they are defined here.
     __radd__, __rmul__ = __add__, __mul__
@@ -94,6 +100,8 @@ class Deferred(Real):
         return half * half * (self if exponent % 2 else ONE)
 
     def compare(self, other: mpq | int) -> int:
+        if other is self:
+            return 0
         (lower, upper), (other_lower, other_upper) = self.ends, _ends(other, _BITS)
         if lower > other_upper or upper < other_lower:
             return 1 if lower > other_upper else -1
@@ -203,7 +211,7 @@ def _rational(number: mpq | int) -> mpq:
 
 
 def _is(number: mpq | int, rational: mpq) -> bool:
-    return not isinstance(number, Real) and number == rational
+    return not isinstance(number, FieldElement) and number == rational
 
 
 def _too_long() -> UndecidedError:
