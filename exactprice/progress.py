@@ -3,15 +3,20 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TypeAlias
+
+Advance: TypeAlias = Callable[[int], object]
+"""It is called with each amount of work done."""
+
+
+def unwatched(done: int) -> None:
+    """The `Advance` of work that nobody waits on."""
 
 
 @contextmanager
-def tracked(
-    total: int, description: str, unit: str, wanted: bool = True
-) -> Iterator[Callable[[int], object]]:
-    """Gives the function to call with each amount of work done."""
+def tracked(total: int, description: str, unit: str, wanted: bool = True) -> Iterator[Advance]:
     if not (wanted and sys.stderr is not None and sys.stderr.isatty()):
-        yield lambda done: None
+        yield unwatched
         return
     from tqdm import tqdm
 

@@ -1,6 +1,6 @@
 """Exact prices alone, with two layers in memory and a budget on their size."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from gmpy2 import mpq
 
@@ -8,6 +8,7 @@ from exactprice.functions import PiecewiseLinear
 from exactprice.market import LatticeMarket, Market, Node
 from exactprice.pricing.induction import ALGORITHMS, Algorithm, Side, induct, price_from
 from exactprice.pricing.own_units import Scaled, has_own_units, induct_in_own_units
+from exactprice.progress import Advance, unwatched
 from exactprice.rational import bit_size
 from exactprice.reals import require_rational
 
@@ -20,7 +21,7 @@ def exact_price(
     market: Market,
     side: Side,
     budget: int | None = None,
-    advance: Callable[[int], object] = lambda nodes: None,
+    advance: Advance = unwatched,
 ) -> mpq:
     """One price. `budget` bounds the bits in the intercepts of all the z together.
 
@@ -45,10 +46,19 @@ def exact_price(
 def _in_common_units(
     market: Market, algorithm: Algorithm[PiecewiseLinear]
 ) -> Iterator[list[Scaled]]:
-    def rational_layers() -> Iterator[Sequence[Node]]:
-        for layer in market.backwards():
-            require_rational(number for node in layer for number in node.numbers)
-            yield layer
-
-    for functions in induct(rational_layers(), algorithm):
+    for functions in induct(rational_layers(market), algorithm):
         yield [Scaled(at.z) for at in functions.values()]
+
+
+def rational_layers(market: Market) -> Iterator[Sequence[Node]]:
+    """The layers from the last, until one has an irrational number."""
+    if isinstance(market, LatticeMarket) and not market.lattice.is_rational:
+        # A few quotes nearly always show it, and a long layer takes seconds to make.
+        lattice = market.lattice
+        for step in range(min(lattice.steps, 2) + 1):
+            units = lattice.carry.units(step)
+            sites = lattice.sites(step)
+            require_rational(units.paper_price(q) for site in sites for q in (site.bid, site.ask))
+    for layer in market.backwards():
+        require_rational(number for node in layer for number in node.numbers)
+        yield layer

@@ -10,15 +10,20 @@ what it costs to be safe on every path.
 """
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Literal, TypeAlias
 
 from gmpy2 import mpq
 
 from exactprice.errors import InputError
-from exactprice.market import Market
-from exactprice.pricing.exact import OverBudgetError
-from exactprice.rational import ONE, ZERO, bit_size
+from exactprice.market import Market, Node
+from exactprice.pricing.exact import OverBudgetError, rational_layers
+from exactprice.pricing.induction import Side
+from exactprice.progress import Advance, unwatched
+from exactprice.rational import ZERO, bit_size
 from exactprice.reals import require_rational
+
+Quantity: TypeAlias = Side | Literal["value"]
 
 
 def about_value(market: Market) -> str:
@@ -55,15 +60,10 @@ def require_probabilities(market: Market) -> tuple[mpq, ...]:
     return market.probabilities
 
 
-def exact_value(
-    market: Market, budget: int | None = None, advance: Callable[[int], object] = lambda nodes: None
-) -> mpq:
-    def as_rational(number: mpq) -> mpq:
-        require_rational([number])
-        return number
-
-    spent = 0
-    for values in _envelope(market, as_rational):
+def exact_value(market: Market, budget: int | None = None, advance: Advance = unwatched) -> mpq:
+    weights, spent = require_probabilities(market), 0
+    require_rational(weights)
+    for values in snell_layers(rational_layers(market), weights):
         advance(len(values))
         spent += sum(map(bit_size, values))
         if budget is not None and spent > budget:
@@ -71,30 +71,15 @@ def exact_value(
     return values[0]
 
 
-def enclose_value(
-    market: Market, bits: int, advance: Callable[[int], object] = lambda nodes: None
-) -> tuple[mpq, mpq]:
-    """Every number is rounded down by less than ε, and the result widened by what that can do."""
-    from exactprice.pricing.enclosure.fixed import fixed
-
-    unit, largest = mpq(1, 1 << bits), ONE
-
-    def rounded_down(number: mpq) -> mpq:
-        return fixed(number, bits) * unit
-
-    for values in _envelope(market, rounded_down):
-        advance(len(values))
-        largest = max([largest, *map(abs, values)])
-    # max keeps an error. An average adds ε for its rounding, and ε·largest for each probability.
-    radius = unit * (1 + market.steps * (1 + 3 * largest))
-    return values[0] - radius, values[0] + radius
-
-
-def _envelope(market: Market, read: Callable[[mpq], mpq]) -> Iterator[list[mpq]]:
+def snell_layers(
+    backwards: Iterable[Sequence[Node]],
+    probabilities: Sequence[mpq],
+    read: Callable[[mpq], mpq] = lambda number: number,
+) -> Iterator[list[mpq]]:
     """The values of each layer from the last, at those nodes that still have an exercise date."""
-    weights = [read(p) for p in require_probabilities(market)]
+    weights = list(map(read, probabilities))
     later: dict[str, mpq] = {}
-    for layer in market.backwards():
+    for layer in backwards:
         current = {}
         for node in layer:
             choices = []

@@ -15,14 +15,14 @@ from exactprice.display import Displayed
 from exactprice.errors import InputError, UndecidedError, quoted
 from exactprice.market import LatticeMarket, Market
 from exactprice.pricing.exact import OverBudgetError, exact_price
-from exactprice.pricing.expectation import enclose_value, exact_value, require_probabilities
-from exactprice.pricing.induction import SIDES, Side, read_side
+from exactprice.pricing.expectation import Quantity as Quantity
+from exactprice.pricing.expectation import exact_value, require_probabilities
+from exactprice.pricing.induction import SIDES, read_side
 from exactprice.progress import tracked
 from exactprice.rational import Extended, Infinity, bit_size, brief, rational, rounded
 from exactprice.reals import IrrationalError
 
 Method: TypeAlias = Literal["auto", "exact", "enclose"]
-Quantity: TypeAlias = Side | Literal["value"]
 
 DEFAULT_DIGITS = 12
 SIZE_BUDGET = 300_000_000
@@ -192,8 +192,10 @@ def _expected_bits(market: Market) -> int:
 
 
 def _enclosed(market: Market, side: Quantity, request: Request) -> Price:
+    from exactprice.pricing.enclosure import bits_for
+
     digits, target = request.digits, mpq(1, 10**request.digits)
-    bits = 10 * digits // 3 + 2 * market.steps.bit_length() + 20
+    bits = bits_for(market, side, digits)
     has_straddled = False
     while bits <= limits.PRECISION:
         price = _one_pass(market, side, bits, request)
@@ -217,7 +219,5 @@ def _one_pass(market: Market, side: Quantity, bits: int, request: Request) -> Pr
 
     shown = request.progress and market.size > _LONG_WORK
     with tracked(market.size, f"{side}, {bits} bits", " nodes", shown) as advance:
-        if side == "value":
-            return Price(*enclose_value(market, bits, advance), request.digits)
         lower, upper, _ = enclose(market, side, bits, advance)
     return Price(lower, upper, request.digits)

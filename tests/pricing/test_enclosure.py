@@ -1,5 +1,6 @@
 """Enclosures at precisions so low that any missing term of the error bound shows."""
 
+from dataclasses import replace
 from random import Random
 
 import pytest
@@ -54,15 +55,27 @@ def test_low_precision_holds_a_far_finer_enclosure(first_seed):
         assert abs(near.ask - fine.ask.lower) + abs(near.bid - fine.bid.lower) < mpq(1, 10**5)
 
 
-@pytest.mark.parametrize("term", ["reach", "highest_ask"])
-def test_a_bound_that_lacks_a_term_is_caught(monkeypatch, term):
-    radius = induction._Ledger.radius
+def test_a_bound_that_lacks_its_trading_term_is_caught(monkeypatch):
+    """The hedge is a million shares, so a rounded quote matters more than anything else."""
+    nodes = {"root": {"price": "1/3"}, "u": {"price": "3/7", "cash": 10**5}, "d": {"price": "2/7"}}
+    market, radius = ep.Case(nodes=nodes).market, induction.Ledger.radius
 
-    def too_small(ledger, steps, bits):
-        setattr(ledger, term, 0)
-        return radius(ledger, steps, bits)
+    def holds():
+        lower, upper, _ = enclose(market, "ask", 19)
+        return lower <= mpq(10**5, 3) <= upper
 
-    monkeypatch.setattr(induction._Ledger, "radius", too_small)
+    assert holds()
+    monkeypatch.setattr(
+        induction.Ledger, "radius", lambda ledger, *given: radius(replace(ledger, reach=0), *given)
+    )
+    assert not holds()
+
+
+def test_a_bound_that_lacks_its_lots_is_caught(monkeypatch):
+    radius = induction.Ledger.radius
+    monkeypatch.setattr(
+        induction.Ledger, "radius", lambda ledger, _, steps: radius(ledger, 0, steps)
+    )
     cases = map(awkward_tree, range(200))
     assert not all(held for case in cases for _, held in outcomes(case, ep.price(case)))
 

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import accumulate
+from operator import add
 from typing import NamedTuple
 
 from gmpy2 import mpq, mpz
 
 from exactprice.field import FieldElement
+from exactprice.rational import ONE, ZERO
 from exactprice.reals import bounds
+from exactprice.reals.intervals import Interval
 
 
-def _integer_type(bits: int) -> Callable[[int], int]:
+def integer_type(bits: int) -> Callable[[int], int]:
     """Python's own integers are the faster while they are short."""
     return int if bits < 400 else mpz
 
@@ -20,8 +24,15 @@ def _integer_type(bits: int) -> Callable[[int], int]:
 def fixed(value: mpq, bits: int) -> int:
     """⌊value · 2^bits⌋, exactly. So order and ties are kept, and the error is below 1."""
     floors = (math.floor(end * (1 << bits)) for end in bounds(value, bits + 24))
-    lower, upper = map(_integer_type(bits), floors)
+    lower, upper = map(integer_type(bits), floors)
     return lower if lower == upper or value * (1 << bits) < upper else upper
+
+
+def log2_above(value: mpq) -> mpq:
+    """A bound from above on the binary logarithm of a positive number."""
+    upper = value.upper if isinstance(value, Ball) else bounds(value, 64).upper
+    logarithm = Interval(upper, upper).log(64).upper
+    return logarithm * mpq(1443 if logarithm > 0 else 1442, 1000)
 
 
 class Column(NamedTuple):
@@ -29,6 +40,9 @@ class Column(NamedTuple):
 
     values: list[int]
     error: int = 1
+
+    def plus(self, other: Column) -> Column:
+        return Column(list(map(add, self.values, other.values)), self.error + other.error)
 
     def times(self, factor: Ball, result_bits: int) -> Column:
         """Every number multiplied by `factor`, going from its bits to the fewer `result_bits`."""
@@ -55,29 +69,60 @@ class Ball(FieldElement):
         if isinstance(value, Ball):
             return value
         if isinstance(value, FieldElement):
-            return Ball(fixed(value, bits), 1, bits)
+            return Ball(fixed(bounds(value, bits).lower, bits), 2, bits)
         centre, remainder = divmod(value.numerator << bits, value.denominator)
-        return Ball(_integer_type(bits)(centre), int(remainder > 0), bits)
+        return Ball(integer_type(bits)(centre), int(remainder > 0), bits)
 
-    def __add__(self, other: mpq | int, /) -> mpq:
-        that = Ball.around(other, self.bits)
+    @property
+    def upper(self) -> mpq:
+        return mpq(self.centre + self.radius, 1 << self.bits)
+
+    @property
+    def size(self) -> int:
+        """A whole number that is no less than the magnitude."""
+        return (abs(self.centre) + self.radius >> self.bits) + 1
+
+    def floor(self, bits: int) -> int:
+        """A bound from below, in the coarser units of 2^−bits."""
+        return self.centre - self.radius >> self.bits - bits
+
+    def ceiling(self, bits: int) -> int:
+        return -(-self.centre - self.radius >> self.bits - bits)
+
+    def exceeds(self, other: Ball) -> bool:
+        """Whether it is sure to be the greater."""
+        return self.centre - self.radius > other.centre + other.radius
+
+    def coarser(self, bits: int) -> Ball:
+        shift = self.bits - bits
+        return Ball(integer_type(bits)(self.centre >> shift), (self.radius >> shift) + 2, bits)
+
+    def __add__(self, other: mpq | int, /) -> Ball:
+        that = other if type(other) is Ball else Ball.around(other, self.bits)
         return Ball(self.centre + that.centre, self.radius + that.radius, self.bits)
 
-    def __neg__(self) -> mpq:
+    def __sub__(self, other: mpq | int, /) -> Ball:
+        that = other if type(other) is Ball else Ball.around(other, self.bits)
+        return Ball(self.centre - that.centre, self.radius + that.radius, self.bits)
+
+    def __neg__(self) -> Ball:
         return Ball(-self.centre, self.radius, self.bits)
 
     def __mul__(self, other: mpq | int, /) -> Ball:
-        that = Ball.around(other, self.bits)
+        that = other if type(other) is Ball else Ball.around(other, self.bits)
         spread = abs(self.centre) * that.radius + (abs(that.centre) + that.radius) * self.radius
         return Ball(self.centre * that.centre >> self.bits, (spread >> self.bits) + 2, self.bits)
+
+    def __truediv__(self, other: mpq | int, /) -> Ball:
+        return self * (other.reciprocal() if isinstance(other, Ball) else 1 / (ZERO + other))
 
     def __pow__(self, exponent: int, /) -> mpq:
         if abs(exponent) > 16:
             raise TooCloseError
-        base = self if exponent >= 0 else self._reciprocal()
-        return math.prod([base] * abs(exponent), start=mpq(1))
+        base = self if exponent >= 0 else self.reciprocal()
+        return math.prod([base] * abs(exponent), start=ONE)
 
-    def _reciprocal(self) -> Ball:
+    def reciprocal(self) -> Ball:
         sign, one = self.sign(), 1 << 2 * self.bits
         lower, upper = (one // (abs(self.centre) + side * self.radius) for side in (1, -1))
         return Ball(sign * lower, upper - lower + 1, self.bits)
@@ -88,9 +133,24 @@ class Ball(FieldElement):
         return 1 if self.centre > 0 else -1
 
 
-def progression(first: mpq, ratio: mpq, count: int, bits: int) -> list[Ball]:
-    """first, first·ratio, first·ratio², and so on."""
-    factor, terms = Ball.around(ratio, bits), [Ball.around(first, bits)]
-    while len(terms) < count:
-        terms.append(terms[-1] * factor)
-    return terms
+def products(factors: Iterable[Ball], bits: int) -> list[Ball]:
+    """1, the first factor, the first two multiplied, and so on."""
+    return list(accumulate(factors, Ball.__mul__, initial=Ball.around(1, bits)))
+
+
+class Powers:
+    """The powers of a number from 0 to `highest`, each one product of two that are stored."""
+
+    def __init__(self, base: Ball, highest: int) -> None:
+        self.highest, self.block = highest, math.isqrt(highest) + 1
+        *self.small, leap = products([base] * self.block, base.bits)
+        self.large = products([leap] * (highest // self.block), base.bits)
+
+    def __getitem__(self, exponent: int) -> Ball:
+        return self.large[exponent // self.block] * self.small[exponent % self.block]
+
+    def column(self) -> Column:
+        small = Column([ball.centre for ball in self.small], max(b.radius for b in self.small))
+        blocks = [small.times(ball, ball.bits) for ball in self.large]
+        values = [value for block in blocks for value in block.values]
+        return Column(values[: self.highest + 1], max(block.error for block in blocks))

@@ -190,8 +190,17 @@ def merged(f: Grid, tolerance: int) -> Grid:
     return result
 
 
-def value_at_zero(f: Grid) -> int:
-    return next(c for end, _, c in f if end >= 0)
+def value_at(f: Grid, y: int) -> int:
+    return next(c - s * y for end, s, c in f if y <= end)
+
+
+def is_near(f: Grid, held: Corner, bid: int, ask: int, tolerance: int) -> bool:
+    """Whether f is everywhere within `tolerance` of the `delivery` of a portfolio."""
+    g = delivery(*held, bid, ask)
+    if f[0][1] != ask or f[-1][1] != bid or abs(f[0][2] - g[0][2]) > tolerance:
+        return False
+    ends = [held[1], *(end for end, _, _ in f[:-1])]
+    return all(abs(value_at(f, y) - value_at(g, y)) <= tolerance for e in ends for y in (e, e + 1))
 
 
 def reach(functions: list[Grid]) -> int:

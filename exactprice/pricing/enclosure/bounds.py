@@ -1,0 +1,19 @@
+"""What every pass gives, or fails with."""
+
+from typing import NamedTuple
+
+from exactprice.rational import Extended, Infinity
+
+
+class Enclosure(NamedTuple):
+    lower: Extended
+    upper: Extended
+    most_pieces: int = 0
+    """In any one function along the way."""
+
+
+UNBOUNDED = Enclosure(Infinity.MINUS, Infinity.PLUS)
+
+
+class PrecisionTooLowError(Exception):
+    """The integers of a pass are too coarse for its error bound to hold."""

@@ -1,0 +1,228 @@
+"""A lattice as rows of nodes, in which every price and quote is a line in one fixed column.
+
+The column is 1, ρ, ρ², … where ρ is the ratio of neighbouring prices, or 0, −1, −2, … on an
+additive lattice. A row needs just a few numbers, then, and a node costs nothing until it is used.
+
+An evenly spaced layer is one row. An uneven trinomial layer has a row for each count of up moves.
+"""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+from functools import cache, cached_property, partial
+from itertools import pairwise
+from operator import neg
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from exactprice.market import Lattice, Site
+from exactprice.market.dropping import DroppingLattice
+from exactprice.market.schedule import Schedule
+from exactprice.pricing.enclosure.fixed import (
+    Ball,
+    Column,
+    Powers,
+    integer_type,
+    log2_above,
+    products,
+)
+from exactprice.rational import ONE, ZERO
+
+_GUARD_BITS = 48
+
+
+class Affine(NamedTuple):
+    """gain·c + base, at the node whose entry in the column is c."""
+
+    gain: Ball
+    base: Ball
+
+    def times(self, factor: Ball, plus: Ball) -> Affine:
+        return Affine(self.gain * factor, self.base * factor + plus)
+
+
+class Row(NamedTuple):
+    step: int
+    number: int
+    """Its place among the rows of its step."""
+    width: int
+    moved: Affine
+    """What the moves have made of the price, which falls along the row."""
+
+
+class _Era(NamedTuple):
+    """What is constant between two dividends."""
+
+    kept: Ball
+    earned: Ball
+    to_come: Ball | None
+
+
+def has_rows(lattice: Lattice) -> bool:
+    is_falling = all(higher > lower for higher, lower in pairwise(lattice.moves))
+    return is_falling and not isinstance(lattice, DroppingLattice)
+
+
+def depth(lattice: Lattice) -> int:
+    """About how many bits the lowest discounted price lies below 1."""
+    carry, steps = lattice.carry, lattice.steps
+    fall = log2_above(max(carry.growth.values) / carry.share_growth[0])
+    if lattice.additive:
+        bits = log2_above(1 / lattice.lowest()) + steps * max(fall, ZERO)
+    else:
+        fall += log2_above(1 / lattice.moves[-1])
+        bits = log2_above(1 / lattice.start) + steps * max(fall, ZERO)
+    return max(math.ceil(bits), 0)
+
+
+class Ladder:
+    """Its balls have `fine` bits, enough for any price or quote to be good to `bits`."""
+
+    def __init__(self, lattice: Lattice, bits: int) -> None:
+        self.lattice, self.fine = lattice, bits + _GUARD_BITS + _span(lattice)
+        self.ball: Callable[[mpq], Ball] = cache(partial(Ball.around, bits=self.fine))
+        self.moves = list(map(self.ball, lattice.moves))
+        self.start, self.zero = self.ball(lattice.start), self.ball(ZERO)
+        if lattice.is_evenly_spaced:
+            self.successors = [(0, move) for move in range(len(self.moves))]
+            """For each move, how far the row's number and the node's index grow."""
+        else:
+            self.successors = [(0, 0), (1, 0), (1, 1)]
+        longest = self._width(lattice.steps, lattice.steps)
+        if lattice.additive:
+            self.column = Column([-index << self.fine for index in range(longest)], 0)
+        else:
+            self.column = Powers(self.moves[-1] / self.moves[-2], longest - 1).column()
+            self._powers = [Powers(move, lattice.steps) for move in self.moves[:-1]]
+        self._ex_steps = [dividend.ex_step for dividend in lattice.carry.dividends]
+
+    def rows(self, step: int) -> list[Row]:
+        count = 1 if self.lattice.is_evenly_spaced else step + 1
+        return [
+            Row(step, number, self._width(step, number), self._moved(step - number, number))
+            for number in range(count)
+        ]
+
+    def site(self, row: Row, index: int) -> Site:
+        """A node in exact numbers."""
+        if self.lattice.is_evenly_spaced:
+            return self.lattice.site(self.lattice.counts_at(row.step, index))
+        return self.lattice.site((row.step - row.number, row.number - index, index))
+
+    def era(self, step: int) -> int | None:
+        """The same for two steps only if a level has the same price at both."""
+        era = bisect_right(self._ex_steps, step)
+        return era if self.lattice.has_levels and self._eras[era].to_come is None else None
+
+    def dividend_terms(self, step: int) -> tuple[Ball, Ball]:
+        """The price is the first of these times the moved price, plus the second."""
+        kept, _, to_come = self._era_at(step)
+        return kept, self.zero if to_come is None else to_come * kept * self._drifts[step]
+
+    def prices(self, row: Row) -> Affine:
+        """S, in the money of its date."""
+        return row.moved.times(*self.dividend_terms(row.step)) if self._ex_steps else row.moved
+
+    def quotes(self, row: Row) -> tuple[Affine, Affine]:
+        """The paper's bid and ask."""
+        _, earned, to_come = self._era_at(row.step)
+        middle = row.moved.times(self._units[row.step], self.zero if to_come is None else to_come)
+        bid, ask = (middle.times(self.ball(side), earned) for side in self.lattice.spread(row.step))
+        return bid, ask
+
+    def payoff_units(self, step: int) -> tuple[Ball, Ball, Ball]:
+        """The paper's ξ for a unit of cash, its ζ for a share, and its ξ for a share."""
+        kept, earned, _ = self._era_at(step)
+        shares = kept * self._unearned[step]
+        return self._discounts[step], shares, -shares * earned
+
+    def entry(self, index: int) -> Ball:
+        return Ball(self.column.values[index], self.column.error, self.fine)
+
+    def at(self, line: Affine, index: int) -> Ball:
+        return line.gain * self.entry(index) + line.base
+
+    def along(self, line: Affine, start: int, stop: int, bits: int) -> Column:
+        """The values from `start` to `stop`, in units of 2^−bits."""
+        entries, (gain, base) = self.column.values[start:stop], line
+        largest = max(abs(entries[0]), abs(entries[-1])) + 2 * self.column.error
+        spread = largest * gain.radius + (abs(gain.centre) + gain.radius) * self.column.error
+        scale, offset, shift = gain.centre, base.centre << self.fine, 2 * self.fine - bits
+        values = [scale * entry + offset >> shift for entry in entries]
+        if integer_type(bits) is not integer_type(self.fine):
+            values = list(map(int, values))
+        return Column(values, (spread + (base.radius << self.fine) >> shift) + 2)
+
+    def near(self, line: Affine, value: Ball, start: int, stop: int) -> tuple[int, int]:
+        """The nodes at which a falling line may equal a value. It is above before, below after."""
+        entry, entries = (value - line.base) / line.gain, self.column.values
+        doubt = entry.radius + self.column.error
+        first = bisect_left(entries, -entry.centre - doubt, start, stop, key=neg)
+        return first, bisect_right(entries, -entry.centre + doubt, first, stop, key=neg)
+
+    def _width(self, step: int, number: int) -> int:
+        return self.lattice.width(step) if self.lattice.is_evenly_spaced else number + 1
+
+    def _moved(self, ups: int, middles: int) -> Affine:
+        if self.lattice.additive:
+            top = self.start + self.moves[0] * ups + self.moves[1] * middles
+            return Affine(self.moves[-2] - self.moves[-1], top)
+        top = self.start * self._powers[0][ups]
+        return Affine(top * self._powers[1][middles] if middles else top, self.zero)
+
+    def _era_at(self, step: int) -> _Era:
+        return self._eras[bisect_right(self._ex_steps, step)]
+
+    @cached_property
+    def _eras(self) -> list[_Era]:
+        carry, kept, earned = self.lattice.carry, self.ball(ONE), self.zero
+        amounts, eras = list(map(self.ball, carry.earnings)), []
+        total = sum(amounts, self.zero)
+        paying = [i for i, dividend in enumerate(carry.dividends) if dividend.cash]
+        for index, (dividend, amount) in enumerate(zip(carry.dividends, amounts, strict=True)):
+            is_held = carry.is_escrowed and paying and index <= paying[-1]
+            eras.append(_Era(kept, earned, total - earned if is_held else None))
+            kept, earned = kept * (1 - dividend.fraction), earned + amount
+        return [*eras, _Era(kept, earned, None)]
+
+    @cached_property
+    def _discounts(self) -> list[Ball]:
+        return self._products(self.lattice.carry.growth, Ball.reciprocal)
+
+    @cached_property
+    def _unearned(self) -> list[Ball]:
+        """The shares at step 0 that a yield turns into one share by each step."""
+        return self._products(self.lattice.carry.share_growth, Ball.reciprocal)
+
+    @cached_property
+    def _units(self) -> list[Ball]:
+        """The paper's price for each unit of moved price."""
+        grown = self._products(self.lattice.carry.share_growth, lambda growth: growth)
+        return list(map(Ball.__mul__, self._discounts, grown))
+
+    @cached_property
+    def _drifts(self) -> list[Ball]:
+        return [unit.reciprocal() for unit in self._units]
+
+    def _products(self, schedule: Schedule, change: Callable[[Ball], Ball]) -> list[Ball]:
+        factors = [change(self.ball(value)) for value in schedule.values]
+        return products(factors * self.lattice.steps if schedule.is_steady else factors, self.fine)
+
+
+def _span(lattice: Lattice) -> int:
+    """About how many bits lie between the least and the greatest of the numbers that are used."""
+
+    def size(*numbers: mpq) -> mpq:
+        return max(max(log2_above(number), log2_above(1 / number)) for number in numbers)
+
+    carry, steps = lattice.carry, lattice.steps
+    rates = sum(size(min(s.values), max(s.values)) for s in (carry.growth, carry.share_growth))
+    if lattice.additive:
+        gap = lattice.moves[-2] - lattice.moves[-1]
+        prices = size(lattice.start + steps * abs(lattice.moves[0]), lattice.lowest(), gap)
+    else:
+        prices = size(lattice.start) + steps * size(lattice.moves[0], lattice.moves[-1])
+    return math.ceil(2 * (prices + steps * rates + size(carry.kept(steps))))
