@@ -15,7 +15,7 @@ from typing import Literal, TypeAlias
 
 from gmpy2 import mpq
 
-from exactprice.errors import InputError
+from exactprice.errors import InputError, UndecidedError
 from exactprice.market import Market, Node
 from exactprice.pricing.exact import OverBudgetError, rational_layers
 from exactprice.pricing.induction import Side
@@ -37,10 +37,11 @@ def about_value(market: Market) -> str:
             "price to average. The ask and the bid do not depend on probabilities."
         )
     meaning = "The value is the best expected discounted payoff under the given probabilities."
-    if lattice.additive or any(
-        sum(map(operator.mul, lattice.probabilities, lattice.discounted_factors(step))) != 1
-        for step in range(len(lattice.carry.growth.values))
-    ):
+    try:
+        is_risk_neutral = lattice.is_risk_neutral
+    except UndecidedError:
+        return meaning
+    if not is_risk_neutral:
         return (
             f"{meaning} They do not make the price a martingale, so it is not the cost of a hedge, "
             "and may lie outside the ask and the bid."

@@ -33,15 +33,14 @@ def test_enclosures_meet_the_digits(cli):
 
 
 def test_one_pass_reports_whatever_width_results(cli):
-    ask = json.loads(
-        cli("price", "hull-put", "--json", "--precision", 8, "--set", "model.spot=1e-9").out
-    )["ask"]
+    tiny = ["--set", "model.spot=1e-9", "--set", "option.cash=S_max"]
+    ask = json.loads(cli("price", "bull-binomial", "--json", "--precision", 8, *tiny).out)["ask"]
     assert (ask["lower"], ask["upper"], ask["decimal"]) == ("-inf", "inf", None)
     assert "between 4.4" in cli("price", "clinical", "--precision", 12).out
 
 
 def test_digits_that_cannot_be_proven_exit_with_3(cli):
-    extreme = ["--set", "model.spot=1e-9000", "--set", "option.strike=1e-9000"]
+    extreme = ["--set", "model.cost=1%", "--set", "model.spot=1e9000"]
     status, out, err = cli("price", "hull-put", *extreme)
     assert (status, out) == (3, "")
     assert "cannot be proven" in err

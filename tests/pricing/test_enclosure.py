@@ -61,7 +61,7 @@ def test_a_bound_that_lacks_its_trading_term_is_caught(monkeypatch):
     market, radius = ep.Case(nodes=nodes).market, induction.Ledger.radius
 
     def holds():
-        lower, upper, _ = enclose(market, "ask", 19)
+        lower, upper, _ = enclose(market, "ask", 21)
         return lower <= mpq(10**5, 3) <= upper
 
     assert holds()
