@@ -211,3 +211,36 @@ def test_a_corrupted_object_makes_the_right_step_fail(number, name, field, chang
     assert step in next(each.text for each in first.steps if not each.holds)
     for each in proof.steps:
         assert is_true_as_printed(each.written().styled(EXACT).text) == each.holds
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"model.cost": "1%", "option.exercise": [1, 3]},
+        {"model.cost": "1%", "option.knock_out": "S <= 42"},
+        {
+            "model.cost": "1%",
+            "model.dividends": [{"step": 1, "cash": 2}],
+            "model.dividend_model": "drop",
+        },
+    ],
+)
+def test_irrational_models_are_followed_as_stated(settings):
+    proofs = check_everything(ep.load("hull-put", {"model.steps": 3, **settings}))
+    assert not json.loads(proofs.render("json"))["stand_in"]
+    assert ("include its dividends" in " ".join(proofs.render().split())) == (len(settings) == 3)
+
+
+def test_json_gives_irrational_sides_as_rationals_that_compare_alike():
+    """The call pays 2 at u and nothing at d, so it is worth 2(1 - d)/(u - d) = 2(sqrt 2 - 1)."""
+    nodes = {"root": {"price": 1}, "u": {"price": "sqrt(2)", "cash": 2}, "d": {"price": "sqrt(1/2)"}}
+    steps = list(steps_in_json(prove(ep.Case(nodes=nodes), "3.1")))
+    tie = next(step for step in steps if step["stage"] == "Enough at the start")
+    assert (tie["form"], tie["left"], tie["right"]) == ("difference", "0", "0")
+    short = next(step for step in steps if step["stage"] == "Short all the way")
+    assert short["form"] == "bounds"
+    # The left is a bound above the price less 1/100, and the right a bound below the price.
+    above, below = mpq(short["left"]) + mpq(1, 100), mpq(short["right"])
+    assert (below / 2 + 1) ** 2 < 2 < (above / 2 + 1) ** 2
+    assert above - below < mpq(1, 10**9)

@@ -21,7 +21,7 @@ from exactprice.teaching.proofs.results import Proof, Result, chosen
 from exactprice.teaching.proofs.witnesses import Witnesses
 
 PROOF_PATHS = 5_000
-_MOST_STATED_PATHS = 100  # beyond this, irrational numbers are too slow
+_MOST_STATED_PATHS = 400  # beyond this, irrational numbers are too slow
 
 
 class Proofs:
@@ -37,7 +37,10 @@ class Proofs:
         return iter(self._proofs.values())
 
     def __getitem__(self, name: str) -> Proof:
-        return self._proofs[chosen([name])[0].number]
+        result = chosen([name])[0]
+        if result.number not in self._proofs:
+            raise InputError(f"{result.name} is not among the results that were asked for")
+        return self._proofs[result.number]
 
     def __repr__(self) -> str:
         return f"<Proofs: {'; '.join(f'{proof.name} {proof.verdict}' for proof in self)}>"

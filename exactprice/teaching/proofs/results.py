@@ -180,12 +180,10 @@ def chosen(names: Iterable[object]) -> list[Result]:
 
 
 def _named(text: str) -> Result:
-    match = re.fullmatch(r"[a-z]*[. _-]*([0-9]+\.[0-9]+)\.?", text.strip().lower())
-    for result in RESULTS:
-        kind = text.strip().lower()[:1]
-        if match and match[1] == result.number and kind in (result.name[0].lower(), match[1][0]):
-            return result
+    if match := re.fullmatch(r"\s*([a-z]?)[a-z]*[. _-]*([0-9.]+)\s*", text.lower()):
+        initial, number = match.groups()
+        for result in RESULTS:
+            if number == result.number and result.name.lower().startswith(initial):
+                return result
     names = ", ".join(result.name for result in RESULTS)
-    raise InputError(
-        f"there is no result {quoted(text)}. Choose from {names}; the number is enough"
-    )
+    raise InputError(f"there is no result {quoted(text)}. Choose from {names}; a number is enough")
