@@ -234,7 +234,11 @@ def test_irrational_models_are_followed_as_stated(settings):
 
 def test_json_gives_irrational_sides_as_rationals_that_compare_alike():
     """The call pays 2 at u and nothing at d, so it is worth 2(1 - d)/(u - d) = 2(sqrt 2 - 1)."""
-    nodes = {"root": {"price": 1}, "u": {"price": "sqrt(2)", "cash": 2}, "d": {"price": "sqrt(1/2)"}}
+    nodes = {
+        "root": {"price": 1},
+        "u": {"price": "sqrt(2)", "cash": 2},
+        "d": {"price": "sqrt(1/2)"},
+    }
     steps = list(steps_in_json(prove(ep.Case(nodes=nodes), "3.1")))
     tie = next(step for step in steps if step["stage"] == "Enough at the start")
     assert (tie["form"], tie["left"], tie["right"]) == ("difference", "0", "0")

@@ -56,8 +56,9 @@ def _market(case: Case, witnesses: Witnesses) -> Iterator[Block]:
     pays = any(node.earned or node.reinvested != 1 for node in tree)
     yield prose(
         "The market is a tree, from the root at date 0. At each node a share can be sold for $b$ "
-        "or bought for $a$. On exercise the seller hands the holder the payoff: $xi$ in cash and "
-        "$zeta$ shares. All money is discounted, so cash earns nothing."
+        "or bought for $a$; between them is the spread. On exercise the seller hands the holder "
+        "the payoff: $xi$ in cash and $zeta$ shares. All money is discounted, so cash earns "
+        "nothing."
         + _DIVIDENDS * pays
         + " A name that ends in + is an extra date, at which the option lapses." * case.option.lapse
     )

@@ -7,7 +7,7 @@ from exactprice.report.document import Block
 from exactprice.report.notation import function, pair
 from exactprice.teaching.proofs import checks, gaps, shortfalls, stopping_times
 from exactprice.teaching.proofs.steps import Argument, Stage, Step, stage, step
-from exactprice.teaching.proofs.terms import Term, least, value_at
+from exactprice.teaching.proofs.terms import Term
 from exactprice.teaching.proofs.witnesses import Column, Numbers, Witnesses
 
 
@@ -17,21 +17,8 @@ def hedging_lemma(case: Witnesses) -> Argument:
     late = stopping_times.from_date(case, case.tree.steps)
     idle = max(functions[path[-1]].u.at(ZERO) for path, falls in late.items() if falls)
 
-    def above_z(path: Path) -> Step:
-        cash, shares = hedge[path]
-        return step(case.at(path), cash, ">=", value_at(functions[path[-1]].z, shares))
-
-    def idle_above_z(path: Path) -> Step:
-        at = functions[path[-1]]
-        needs = [at.u, at.v] if case.branches(path) else [at.u]
-        return step(case.at(path), idle, ">=", least(f(ZERO) for f in needs if f.lines))
-
     stages = [
-        stage(
-            "Enough at the start",
-            "Begin with a portfolio that has $alpha >= z(beta)$ at the root.",
-            [above_z(case.root)],
-        ),
+        checks.enough_to_start(case, "bid", hedge),
         stage(
             "Each trade pays for itself",
             "As $z = min{u, v}$, the buyer has the cash $u(beta)$ or $v(beta)$. In the first case, "
@@ -45,7 +32,7 @@ def hedging_lemma(case: Witnesses) -> Argument:
             "Enough on arrival",
             "As $w$ is the greatest of the next nodes' $z$, the buyer again has "
             "$alpha >= z(beta)$, whichever comes. At the last date $z = u$, so exercise does come.",
-            map(above_z, reached[1:]),
+            (checks.enough(case, "bid", hedge, path) for path in reached[1:]),
         ),
         _solvent_on_exercising(
             case,
@@ -58,7 +45,7 @@ def hedging_lemma(case: Witnesses) -> Argument:
             "Work back from exercise, where any hedge has the cash $u(beta)$. Before that, if it "
             "is enough at every next node, it has $v(beta)$, since it pays for its trade. Either "
             "way $alpha >= min{u(beta), v(beta)} = z(beta)$.",
-            map(idle_above_z, reversed(_until(case, late))),
+            (checks.enough_in_cash(case, "bid", idle, p) for p in reversed(_until(case, late))),
             idle,
         ),
     ]

@@ -6,9 +6,10 @@ from typing import Literal
 from gmpy2 import mpq
 
 from exactprice.market import Node, Path, Portfolio, Weighted
+from exactprice.pricing.induction import Side
 from exactprice.rational import ZERO, Infinity
 from exactprice.teaching.proofs.steps import Stage, Step, count, stage, step
-from exactprice.teaching.proofs.terms import Term, total, worth
+from exactprice.teaching.proofs.terms import Term, greatest, least, total, value_at, worth
 from exactprice.teaching.proofs.witnesses import Hedge, Numbers, Scenario, Witnesses
 from exactprice.verify import definitions
 
@@ -47,13 +48,34 @@ def cost(case: Witnesses, hedge: Hedge) -> Term:
     return worth(start, case.tree.root.quote(start.shares))
 
 
-def paid_trades(case: Witnesses, hedge: Hedge, paths: Iterable[Path]) -> Iterator[Step]:
+def paid_trade(case: Witnesses, path: Path, before: Portfolio, after: Portfolio) -> Step:
     """The cash given up covers the shares bought."""
-    for path in paths:
-        before, after = hedge[path], hedge[case.branches(path)[0]]
-        price = case.node(path).quote(after.shares - before.shares)
-        bought = (Term(after.shares) - before.shares) * price
-        yield step(case.at(path), Term(before.cash) - after.cash, ">=", bought)
+    price = case.node(path).quote(after.shares - before.shares)
+    bought = (Term(after.shares) - before.shares) * price
+    return step(f"the trade {case.at(path)}", Term(before.cash) - after.cash, ">=", bought)
+
+
+def paid_trades(case: Witnesses, hedge: Hedge, paths: Iterable[Path]) -> Iterator[Step]:
+    return (paid_trade(case, path, hedge[path], hedge[case.branches(path)[0]]) for path in paths)
+
+
+def enough(case: Witnesses, side: Side, hedge: Hedge, path: Path) -> Step:
+    """α ≥ z(β)."""
+    cash, shares = hedge[path]
+    z = case.solution.functions(side)[path[-1]].z
+    return step(case.at(path), cash, ">=", value_at(z, shares))
+
+
+def enough_to_start(case: Witnesses, side: Side, hedge: Hedge) -> Stage:
+    reason = "Begin with a portfolio that has $alpha >= z(beta)$ at the root."
+    return stage("Enough at the start", reason, [enough(case, side, hedge, case.root)])
+
+
+def enough_in_cash(case: Witnesses, side: Side, cash: mpq, path: Path) -> Step:
+    """With no shares, the cash is at least z(0), worked out from u(0) and v(0)."""
+    at = case.solution.functions(side)[path[-1]]
+    needs = (f(ZERO) for f in ([at.u, at.v] if case.branches(path) else [at.u]) if f.lines)
+    return step(case.at(path), cash, ">=", (greatest if side == "ask" else least)(needs))
 
 
 def margin(node: Node, held: Portfolio, received: Literal[1, -1]) -> Term:

@@ -26,7 +26,9 @@ _ENTRIES = {
     "martingale for $chi$ if $r b <= F <= r a$ wherever $P > 0$: the rest is exercised at an "
     "average price within today's spread. We call $chi$ with such a pair a scenario. Its expected "
     "payoff is the sum of $P * chi * (xi + S zeta)$ over the nodes.",
-    "martingale": "In a martingale pair, $S$ at each node is the expectation of $S$ one date on.",
+    "martingale": "In a martingale pair, $S$ at each node is the expectation of $S$ one date on. A "
+    "market has one with $P > 0$ on every path exactly when it has no arbitrage, or gain without "
+    "risk.",
 }
 _STRATEGY = (
     "A strategy holds cash $alpha$ and shares $beta$ on arrival at each node; a negative amount is "

@@ -20,7 +20,6 @@ from exactprice.teaching.proofs.data import proof_data
 from exactprice.teaching.proofs.results import Proof, Result, chosen
 from exactprice.teaching.proofs.witnesses import Witnesses
 
-PROOF_PATHS = 5_000
 _MOST_STATED_PATHS = 400  # beyond this, irrational numbers are too slow
 
 
@@ -90,10 +89,10 @@ def prove(case: CaseLike, *results: str, full: bool = False) -> Proofs:
     wanted, case = chosen(results), load(case)
     with case.blamed():
         mend = "A proof is checked on every path, so use fewer steps, as in --set model.steps=6"
-        limits.require(case.market.size, PROOF_PATHS, "nodes to follow a proof on", mend)
+        limits.require(case.market.size, limits.PROOF_PATHS, "nodes to follow a proof on", mend)
         paths, steps = unfolded_size(case.tree)
-        limits.require(paths, PROOF_PATHS, "paths to follow a proof on", mend)
-        limits.require(steps, 20 * PROOF_PATHS, "steps on all paths together", mend)
+        limits.require(paths, limits.PROOF_PATHS, "paths to follow a proof on", mend)
+        limits.require(steps, 20 * limits.PROOF_PATHS, "steps on all paths together", mend)
         if not case.tree.is_rational and paths <= _MOST_STATED_PATHS:
             with suppress(UndecidedError):  # a tie that cannot be proven: the stand-in has none
                 return Proofs(case, Witnesses(solve(case, stated=True), full), wanted)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from gmpy2 import mpq
 
-from exactprice.market import Path, Portfolio
+from exactprice.market import Path
 from exactprice.rational import ONE, ZERO, Extended, Infinity
 from exactprice.report.document import Block
 from exactprice.report.notation import function, pair
 from exactprice.teaching.proofs import checks, gaps, shortfalls
 from exactprice.teaching.proofs.steps import Argument, Stage, Step, stage, step
-from exactprice.teaching.proofs.terms import Term, greatest, total, value_at
+from exactprice.teaching.proofs.terms import Term, greatest, total
 from exactprice.teaching.proofs.witnesses import Witnesses
 
 
@@ -18,23 +18,10 @@ def hedging_lemma(case: Witnesses) -> Argument:
     hedge, functions = case.seller_hedge, case.solution.seller
     exercisable = [path for path in case.paths if case.node(path).payoff]
     owing = [path for path in case.paths if not functions[path[-1]].z.infinity]
-    idle = Portfolio(max(functions[path[-1]].u.at(ZERO) for path in exercisable), ZERO)
-
-    def above_z(path: Path) -> Step:
-        cash, shares = hedge[path]
-        return step(case.at(path), cash, ">=", value_at(functions[path[-1]].z, shares))
-
-    def idle_above_z(path: Path) -> Step:
-        at = functions[path[-1]]
-        needs = [at.u, at.v] if case.branches(path) else [at.u]
-        return step(case.at(path), idle.cash, ">=", greatest(f(ZERO) for f in needs if f.lines))
+    idle = max(functions[path[-1]].u.at(ZERO) for path in exercisable)
 
     stages = [
-        stage(
-            "Enough at the start",
-            "Begin with a portfolio that has $alpha >= z(beta)$ at the root.",
-            [above_z(case.root)],
-        ),
+        checks.enough_to_start(case, "ask", hedge),
         stage(
             "Each trade pays for itself",
             "As $z >= v$, there is a trade into a portfolio that is enough for $w$. The cash given "
@@ -45,7 +32,7 @@ def hedging_lemma(case: Witnesses) -> Argument:
             "Enough on arrival",
             "As $w$ is the greatest of the next nodes' $z$, the seller again has "
             "$alpha >= z(beta)$, whichever comes.",
-            (above_z(path) for path in owing if path != case.root),
+            (checks.enough(case, "ask", hedge, path) for path in owing if path != case.root),
         ),
         stage(
             "Solvent after delivering",
@@ -65,8 +52,8 @@ def hedging_lemma(case: Witnesses) -> Argument:
             "Any hedge has the cash $u(beta)$, since it can deliver. If it is enough at every next "
             "node, it has $v(beta)$ too, since it pays for its trade. So $alpha >= max{u(beta), "
             "v(beta)} = z(beta)$.",
-            map(idle_above_z, reversed(owing)),
-            idle.cash,
+            (checks.enough_in_cash(case, "ask", idle, path) for path in reversed(owing)),
+            idle,
         ),
     ]
     exhibits = case.table(

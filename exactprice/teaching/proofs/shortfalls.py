@@ -176,10 +176,13 @@ def other_dates(case: Witnesses) -> Failure:
 
 
 def _below_z(case: Witnesses, side: Side, walk: Hedge) -> Iterator[Step]:
-    for path, (cash, shares) in walk.items():
+    for path, held in walk.items():
+        before = walk.get(path[:-1], held)
+        if before.shares != held.shares:
+            yield checks.paid_trade(case, path[:-1], before, held)
         z = case.solution.functions(side)[path[-1]].z
         if not z.infinity:
-            yield step(f"cash and need {case.at(path)}", cash, "<", value_at(z, shares))
+            yield step(f"cash and need {case.at(path)}", held.cash, "<", value_at(z, held.shares))
 
 
 def _financed(case: Witnesses, cash: mpq, shares: dict[Path, mpq]) -> Hedge:
