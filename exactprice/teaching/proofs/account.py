@@ -24,7 +24,6 @@ from exactprice.teaching.proofs.printing import EXACT, Excerpt, excerpts
 from exactprice.teaching.proofs.results import Proof
 from exactprice.teaching.proofs.witnesses import Witnesses
 
-_ROUNDED = "Decimals are rounded for printing. Each comparison is made on the exact numbers."
 _DIVIDENDS = (
     " A share here is one share of date 0 with all that it has earned since, so $b$ and $a$ "
     "include its dividends, and $xi$ is adjusted to match."
@@ -34,8 +33,9 @@ _DIVIDENDS = (
 def blocks(case: Case, witnesses: Witnesses, proofs: Sequence[Proof]) -> Iterator[Block]:
     yield Paragraph(
         "This follows the proofs of Roux and Zastawniak (arXiv:0709.1589) on one case. The reasons "
-        "are general. The numbers are this case's, and each comparison of them is checked exactly. "
-        "That shows a proof at work, and is no proof for other cases."
+        "are general. The numbers are this case's, and each comparison of them is checked exactly, "
+        "before any rounding to decimals. That shows a proof at work, and is no proof for other "
+        "cases."
     )
     if len(proofs) > 1:
         rows: list[list[Inline]] = [
@@ -90,8 +90,6 @@ def _proof(proof: Proof, full: bool) -> Iterator[Block]:
     for block in argument.exhibits:
         yield from in_one_style([block], EXACT)
     proving, failing = excerpts(argument, full)
-    if not all(part.is_exact for part in (*proving, *failing)):
-        yield Paragraph(_ROUNDED)
     for number, part in enumerate(proving, 1):
         yield from _stage(part, f"Step {number}. ")
     yield Heading(2, f"Why it is needed: {argument.failure.title}")

@@ -100,7 +100,7 @@ def stopping_lemma(case: Witnesses) -> Argument:
 
 def theorem(case: Witnesses) -> Argument:
     scenario, bid = case.buyer_scenario, case.solution.bid
-    rivals = stopping_times.rivals(case)
+
     stages = [
         _hedge_from_the_bid(case, "The bid is at least -z(0)"),
         _no_richer_start(case, "The bid is at most -z(0)"),
@@ -114,14 +114,12 @@ def theorem(case: Witnesses) -> Argument:
             ],
             bid,
         ),
-        stage(
+        stopping_times.compared(
+            case,
+            "bid",
             "No stopping time earns more",
             "As in Lemma 3.6, a stopping time's least expected payoff is the most that a hedge "
-            f"which uses it can raise. That is at most the bid. {rivals.description}",
-            (
-                step(name, value_of_stopping(case.tree, tau, "bid"), "<=", bid)
-                for name, tau in rivals.by_name.items()
-            ),
+            "which uses it can raise. That is at most the bid.",
         ),
         checks.nearly_attained(case, scenario, bid),
     ]

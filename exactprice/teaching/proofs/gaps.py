@@ -51,16 +51,13 @@ def pure_stopping(case: Witnesses) -> Failure:
     if best.value == ask:
         reason = "A pure stopping time does as well as the mixed one."
         return no_gap(title, reason, "clinical", [step(name, value, "=", ask)])
-    rivals = stopping_times.rivals(case)
     stages = [
-        stage(
+        stopping_times.compared(
+            case,
+            "ask",
             "Each gives less",
             "The greatest expected payoff of a pure stopping time is the cost of hedging against "
-            f"it alone. {rivals.description}",
-            (
-                step(rival, value_of_stopping(case.tree, time, "ask"), "<", ask)
-                for rival, time in rivals.by_name.items()
-            ),
+            "it alone.",
         ),
         stage(
             "The best falls short",

@@ -39,10 +39,6 @@ class Excerpt:
     style: Style
 
     @property
-    def is_exact(self) -> bool:
-        return self.style is EXACT
-
-    @property
     def reason(self) -> Inline:
         parts = spans(self.stage.reason)
         return [part.styled(self.style) if isinstance(part, Math) else part for part in parts]

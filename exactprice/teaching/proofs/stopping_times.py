@@ -1,32 +1,36 @@
 """Pure stopping times to compare: all of them on a small tree, and a few by date on a larger."""
 
-from collections.abc import Collection, Mapping
-from itertools import chain, product
+from collections.abc import Collection
+from itertools import chain, groupby, product
 from math import prod
-from typing import NamedTuple
 
 from exactprice.market import Path
+from exactprice.pricing.given_stopping import value_of_stopping
+from exactprice.pricing.induction import Side
 from exactprice.rational import ONE, ZERO
+from exactprice.teaching.proofs.steps import Relation, Stage, stage, step
 from exactprice.teaching.proofs.witnesses import Numbers, Witnesses
 
 _MOST_LISTED, _MOST_NAMED = 30, 6
 
 
-class Rivals(NamedTuple):
-    by_name: Mapping[str, Numbers]
-    description: str
-
-
-def rivals(case: Witnesses) -> Rivals:
-    """Stopping times that fall only where exercise is allowed."""
+def compared(case: Witnesses, side: Side, name: str, reason: str) -> Stage:
+    """That pure stopping times give the seller less than the ask, or the buyer at most the bid."""
     if _counts(case)[case.tree.root.name] <= _MOST_LISTED:
         times = [_indicator(case, stops) for stops in _every(case)]
-        description = "Here is every one that falls where exercise is allowed."
+        reason += " Here is every one that falls where exercise is allowed."
     else:
         last = case.tree.steps
-        times = [from_date(case, date) for date in sorted({0, last // 2, last - 1, last})]
-        description = "There are too many to list, so here are some that go by the date."
-    return Rivals({described(case, tau): tau for tau in times}, description)
+        dated = [from_date(case, date) for date in (0, last // 2, last - 1, last)]
+        times = [tau for tau, _ in groupby(dated)]
+        reason += " There are too many to try, so here are some that go by the date."
+    relation: Relation = "<" if side == "ask" else "<="
+    price = getattr(case.solution, side)
+    steps = (
+        step(described(case, tau), value_of_stopping(case.tree, tau, side), relation, price)
+        for tau in times
+    )
+    return stage(name, reason, steps)
 
 
 def from_date(case: Witnesses, date: int) -> Numbers:
