@@ -79,6 +79,12 @@ def test_a_large_irrational_tree_says_that_it_has_a_stand_in():
     assert "is the stand-in's" in " ".join(proofs.render().split())
 
 
+def test_rounding_never_hides_a_difference_between_large_numbers():
+    close = step("close", mpq(10**20), "<", mpq(10**20 + 1))
+    (part,), _ = excerpts(Argument([], [stage("", "", [close])], Failure("", [])), full=False)
+    assert part.written(close).text == f"{10**20}.00000000 < {10**20 + 1}.00000000"
+
+
 def test_rounding_never_hides_a_difference():
     close = step("close", mpq(1, 3), "<", mpq(1, 3) + mpq(1, 10**12))
     (part,), _ = excerpts(Argument([], [stage("", "", [close])], Failure("", [])), full=False)

@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from exactprice.rational import Infinity, bit_size
 from exactprice.reals import Real
+from exactprice.reals.printing import to_places
 from exactprice.reals.style import USUAL_PLACES, Style
 from exactprice.report.document import Inline, spans
 from exactprice.report.notation import Math
@@ -27,6 +28,13 @@ class _Exact(Style):
 
     def written(self, value: mpq, is_ratio: bool = False) -> str:
         return str(value)
+
+
+class _Fixed(Style):
+    """So many places, however large the number."""
+
+    def written(self, value: mpq, is_ratio: bool = False) -> str:
+        return to_places(value, self.places or 0)
 
 
 EXACT = _Exact()
@@ -60,7 +68,7 @@ def excerpts(argument: Argument, full: bool) -> tuple[list[Excerpt], list[Excerp
     for stage, steps in zip(stages, shown, strict=True):
         style = usual
         while any(_blurs(style, step) for step in steps):
-            style = Style(2 * (style.places or USUAL_PLACES))
+            style = _Fixed(2 * (style.places or USUAL_PLACES))
         found.append(Excerpt(stage, steps, style))
     return found[: len(argument.stages)], found[len(argument.stages) :]
 
