@@ -267,8 +267,8 @@ def verify(file: BinaryIO, watch: Callable[[int, list[Node]], object] = lambda *
         f"Title (a label, not checked): {quoted(title)}\n"
         f"Listed market: {size} node(s), last step {layers - 1}, in multiples of 1/S, "
         f"S = {Decimal(scale)}\n"
-        "Proven for every market that fits it, that is, with the same tree and exercise dates,\n"
-        "each number less than 1/S from the one listed, and its quotes in the same order:\n"
+        "Proven for every market that fits it (the same tree, exercise barred at the same nodes,\n"
+        "each number less than 1/S from the one listed, the same order and ties among quotes):\n"
         f"  {ask[0]} <= ask <= {ask[1]}\n"
         f"  {bid[0]} <= bid <= {bid[1]}"
     )
