@@ -25,7 +25,6 @@ _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SAVE_AGAIN = "Save it as .xlsx or CSV"
 _ONLY_THE_TREE = "Copy the sheet that matters into a new workbook"
 _SUSPECT_ZEROS = 5  # formulas
-WORKBOOK_BYTES, WORKBOOK_CELLS, WORKBOOK_SPAN = 40_000_000, 250_000, 20_000_000
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def _split(text: str, delimiter: str) -> dict[Place, str]:
     cells: dict[Place, str] = {}
     for row, filled in csv_rows(text, delimiter):
         cells |= {(row, column): cell for column, cell in enumerate(filled, 1) if cell}
-        limits.require(len(cells), WORKBOOK_CELLS, "filled cells", _ONLY_THE_TREE)
+        limits.require(len(cells), limits.WORKBOOK_CELLS, "filled cells", _ONLY_THE_TREE)
     return cells
 
 
@@ -126,7 +125,7 @@ def _require_small_xlsx(data: bytes) -> None:
         raise InputError(f"this archive is not an .xlsx workbook. {_SAVE_AGAIN}")
     # `zipfile` never unpacks more of a part than the size that is declared for it.
     size = sum(part.file_size for part in parts)
-    limits.require(size, WORKBOOK_BYTES, "bytes once unpacked", _ONLY_THE_TREE)
+    limits.require(size, limits.WORKBOOK_BYTES, "bytes once unpacked", _ONLY_THE_TREE)
 
 
 def _filled_cells(data: bytes, formulas: bool) -> Iterator[tuple[str, Place, Any]]:
@@ -142,8 +141,8 @@ def _filled_cells(data: bytes, formulas: bool) -> Iterator[tuple[str, Place, Any
             for row, values in enumerate(sheet.iter_rows(values_only=True), 1):
                 span += len(values) + 1
                 filled += (count := len(values) - values.count(None))
-                limits.require(span, WORKBOOK_SPAN, "cells in use", _ONLY_THE_TREE)
-                limits.require(filled, WORKBOOK_CELLS, "filled cells", _ONLY_THE_TREE)
+                limits.require(span, limits.WORKBOOK_SPAN, "cells in use", _ONLY_THE_TREE)
+                limits.require(filled, limits.WORKBOOK_CELLS, "filled cells", _ONLY_THE_TREE)
                 for column, value in enumerate(values if count else (), 1):
                     if value is not None:
                         yield sheet.title, (row, column), value

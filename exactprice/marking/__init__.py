@@ -6,13 +6,13 @@ from typing import Any
 from exactprice.api import solve
 from exactprice.casefile import CaseLike, load
 from exactprice.casefile.section import Section
-from exactprice.errors import InputError
+from exactprice.errors import InputError, located
 from exactprice.marking.functions import judge_functions
 from exactprice.marking.prices import judge_price, judge_pure
 from exactprice.marking.processes import judge_processes
 from exactprice.marking.verdict import Status, Verdict
-from exactprice.marking.written import without_blanks
-from exactprice.pricing.induction import PARTIES, SIDES
+from exactprice.marking.written import Written, without_blanks
+from exactprice.pricing.induction import PARTIES, SIDES, read_side
 
 __all__ = ["Status", "Verdict", "check"]
 
@@ -50,13 +50,20 @@ def check(case: CaseLike, claims: Mapping[str, Any] | None = None) -> list[Verdi
                     continue
                 on_functions, own_prices[side] = judge_functions(solution, working, side)
                 verdicts += [*on_functions, *judge_processes(solution, working, side)]
-        verdicts += [
-            judge_price(case, table, s, own_prices.get(s, [])) for s in SIDES if s in table
-        ]
-        if solution and "pure" in table:
-            verdicts.append(
-                _irrational("pure") if solution.stand_in else judge_pure(solution, table)
-            )
+        for key in (key for key in (*SIDES, "pure") if key in table):
+            with located(table.at(key)):
+                claim = Written.read(table.table[key], case.parameters)
+            if key == "pure" and solution:
+                verdicts.append(
+                    _irrational("pure") if solution.stand_in else judge_pure(solution, claim)
+                )
+                continue
+            side = read_side(key)
+            verdict = judge_price(case, side, claim)
+            if verdict.status is Status.WRONG and any(map(claim.admits, own_prices.get(side, []))):
+                detail = f"{verdict.detail} It follows from your functions."
+                verdict = Verdict(key, Status.CARRIED_FORWARD, detail)
+            verdicts.append(verdict)
         return verdicts
 
 

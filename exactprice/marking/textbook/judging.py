@@ -1,0 +1,124 @@
+"""From answers to verdicts, in the order in which a tree is worked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from gmpy2 import mpq
+
+from exactprice.casefile import Case
+from exactprice.errors import InputError, UndecidedError
+from exactprice.marking.textbook.answers import AT_NODES, CONSTANTS, Answer
+from exactprice.marking.textbook.causes import OTHER_MONEY, Causes
+from exactprice.marking.textbook.conventions import Convention
+from exactprice.marking.textbook.model import Key, Model
+from exactprice.marking.textbook.rework import Rework
+from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.written import Written
+from exactprice.progress import tracked
+from exactprice.rational import with_decimal
+from exactprice.reals.printing import to_places
+
+_PLACES_FOR_INTEGERS = 4
+_SOURCES = {
+    Status.ROUNDED: "It follows from your earlier numbers, as you rounded them.",
+    Status.CARRIED_FORWARD: "It follows from your own earlier numbers.",
+}
+
+
+class Judge:
+    def __init__(self, case: Case, model: Model, answers: Sequence[Answer]) -> None:
+        self.model, self.answers = model, answers
+        self.rework = Rework(model, answers)
+        self._causes = Causes(case, self.rework)
+
+    def verdicts(self) -> list[Verdict]:
+        """On all but the prices."""
+        heights = {fork.name: i for layer in self.model.layers for i, fork in enumerate(layer)}
+
+        def turn(answer: Answer) -> tuple[int, ...]:
+            quantity, name = answer.key
+            if not name:
+                return 0, CONSTANTS.index(quantity)
+            fork = self.model.sites[name] if quantity == "stock" else self.model.forks[name]
+            kind = AT_NODES.index(quantity)
+            if quantity in ("stock", "payoff", "p"):
+                return 1, kind, fork.step, heights[fork.name]
+            return 2, -fork.step, heights[fork.name], kind
+
+        verdicts = []
+        answers = sorted((each for each in self.answers if each.key != Key("price")), key=turn)
+        with tracked(len(answers), "marking", " numbers") as advance:
+            for answer in answers:
+                verdicts.append(self.verdict(answer))
+                advance(1)
+        return verdicts
+
+    def verdict(self, answer: Answer) -> Verdict:
+        try:
+            verdict = self._verdict(answer)
+        except UndecidedError as error:
+            verdict = answer.question.verdict(Status.UNDECIDED, str(error), hint=str(error))
+        return replace(verdict, sheet=answer.sheet, cell=answer.cell) if answer.cell else verdict
+
+    def _verdict(self, answer: Answer) -> Verdict:
+        question, written, truth = answer.question, answer.written, self.rework.truth
+        if not all(truth.span(key).meets(truth.span(answer.key)) for key in answer.keys[1:]):
+            problem = "it depends on the path to that node. Give each path by name, as in ud and du"
+            return question.unreadable(InputError(f"{question}: {problem}"))
+        status, convention = self.rework.finding(answer)
+        which = convention.name and f"This is {convention.name}."
+        if status is Status.CORRECT:
+            return question.verdict(status, f"{written}{which and '. '}{which}", hint=which)
+        right = self._shown(answer.key, written, convention)
+        if status is not Status.WRONG:
+            hint = f"{_SOURCES[status]} {which}".strip()
+            return question.verdict(status, f"{written} should be {right}. {hint}", hint=hint)
+        mistakes = self._causes.of(answer, convention)
+        remarks = [f"{written} should be {right}{convention.name and ', as '}{convention.name}."]
+        hint = ""
+        if OTHER_MONEY in mistakes:
+            hint = (
+                "It is right in discounted money, but a tree is in the money of each node's date."
+            )
+        elif convention.ask(truth, answer.key, written.truncates) and not mistakes:
+            hint = "It is a truncation, not a rounding."
+        remarks += [self._exercise_remark(answer), hint]
+        mistakes = tuple(name for name in mistakes if name != OTHER_MONEY)
+        detail = " ".join(filter(None, remarks))
+        return question.verdict(status, detail, hint=hint, mistakes=mistakes)
+
+    def _exercise_remark(self, answer: Answer) -> str:
+        quantity, name = answer.key
+        gain = Key("gain", name)
+        if quantity != "value" or not self.model.has(gain) or not self.model.forks[name].successors:
+            return ""
+        if self.rework.truth.span(gain).low <= 0:
+            return ""
+        payoff, wait = (self._shown(Key(q, name), answer.written) for q in ("payoff", "wait"))
+        return f"{name} is a node to exercise: that gives {payoff}, and waiting only {wait}."
+
+    def _shown(self, key: Key, like: Written, convention: Convention | None = None) -> str:
+        """The right number in the person's own style."""
+        truth, convention = self.rework.truth, convention or Convention()
+        if like.places is None and "/" in like.text and self.model.tree.is_rational:
+            return with_decimal(convention.exact(truth, key))
+        places = _PLACES_FOR_INTEGERS if like.places is None else max(like.places, 0)
+        if like.tolerance:
+            places = max(1, min(places, len(str(int(1 / like.tolerance)))))
+        while True:
+            text = convention.ask(truth, key, partial(to_places, places=places))
+            if like.places is not None or mpq(text) != like.value or places > 40:
+                return text.rstrip("0").rstrip(".") if like.places is None else text
+            places *= 2
+
+
+def with_first_error(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    listed = list(verdicts)
+    for index, verdict in enumerate(listed):
+        if verdict.status is Status.WRONG:
+            listed[index] = replace(verdict, is_first_error=True)
+            break
+    return listed
