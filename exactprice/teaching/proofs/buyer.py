@@ -195,9 +195,9 @@ def _no_richer_start(case: Witnesses, name: str) -> Stage:
     corners = sorted({ZERO, *z.breakpoints})
     return stage(
         name,
-        "By Lemma 3.5, a hedge that starts with $y$ shares has at least $z(y) = {}$ in cash. With "
-        "the shares' price, it costs at least $z(0)$. This cost is linear between corners, so "
-        "check each corner, and that it does not fall beyond the outermost.",
+        "By Lemma 3.5, a hedge that starts with $y$ shares has at least $z(y) = {}$ in cash. Add "
+        "the price of the shares: the cost is never below $z(0)$. It is linear in pieces, so check "
+        "any corner, and that further shares do not lower it.",
         [
             *(
                 step(
@@ -205,8 +205,18 @@ def _no_richer_start(case: Witnesses, name: str) -> Stage:
                 )
                 for number, y in enumerate(filter(None, corners), 1)
             ),
-            step("for each further share bought", Term(root.ask) - -z.lines[-1].slope, ">=", 0),
-            step("for each further share sold", Term(-z.lines[0].slope) - root.bid, ">=", 0),
+            step(
+                "far long: a share's price, less the cash that it spares",
+                Term(root.ask) - -z.lines[-1].slope,
+                ">=",
+                0,
+            ),
+            step(
+                "far short: the cash that a share calls for, less its price",
+                Term(-z.lines[0].slope) - root.bid,
+                ">=",
+                0,
+            ),
         ],
         function(z),
     )

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 
 from exactprice.market import Node, Path, Portfolio, Weighted
 from exactprice.pricing.induction import Side
+from exactprice.pricing.stopping import blend
 from exactprice.rational import ZERO, Infinity
 from exactprice.teaching.proofs.steps import Stage, Step, count, stage, step
 from exactprice.teaching.proofs.terms import Term, greatest, least, total, value_at, worth
@@ -173,8 +174,3 @@ def nearly_attained(case: Witnesses, scenario: Scenario, price: mpq) -> Stage:
         ],
         case.little,
     )
-
-
-def blend(first: Weighted, second: Weighted, epsilon: mpq) -> Weighted:
-    own, other = (1 - epsilon) * first.P, epsilon * second.P
-    return Weighted(own + other, (own * first.S + other * second.S) / (own + other))

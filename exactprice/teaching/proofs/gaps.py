@@ -92,15 +92,16 @@ def convex_buyer(case: Witnesses) -> Failure:
         "A false promise",
         "A minimum need not be convex: at <> the buyer's $z(y) = {}$. The seller's duality needs "
         "convex functions, so try replacing each $z$ by the greatest convex function below it, "
-        "here ${}$. That counts on less cash than is needed, so the root promises a loan above the "
-        "bid. Let the buyer take it, and make the best trades.",
+        "here ${}$. That asks for too little cash, as at $y = {}$, so the root promises a loan "
+        "above the bid. Let the buyer take it, and make the best trades.",
         [
-            step("the two functions, at a corner", value_at(hull, worst), "<", value_at(z, worst)),
+            step("the two functions there", value_at(hull, worst), "<", value_at(z, worst)),
             step("the promise, and the bid", promised, ">", bid),
         ],
         case.name(bent),
         function(z),
         function(hull),
+        worst,
     )
     walk = shortfalls.best_attempt(case, "bid", -promised)
     return Failure(title, [promise, shortfalls.never_repaid(case, walk)])

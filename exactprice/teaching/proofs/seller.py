@@ -107,8 +107,8 @@ def stopping_lemma(case: Witnesses) -> Argument:
         ),
         stage(
             "This is a scenario",
-            "Averaging the prices back gives $F = r X$, and $X$ lies in the spread. So "
-            "$r b <= F <= r a$.",
+            "At each node $F$ is the average of $chi S + F$ over the next nodes. By steps 2 and 3 "
+            "that is $r X$, and $X$ lies in the spread. So $r b <= F <= r a$.",
             [*checks.is_scenario(case, scenario), *checks.within_spreads(case, scenario)],
         ),
         stage(
@@ -124,7 +124,6 @@ def stopping_lemma(case: Witnesses) -> Argument:
             "Z(x)": lambda path: function(dual[path[-1]].z),
             "Y": lambda path: mixed[path].Y,
             "X": lambda path: mixed[path].X if case.branches(path) else "",
-            "V(X)": lambda path: mixed[path].V if case.branches(path) else "",
             **scenario.columns(),
         },
     )
