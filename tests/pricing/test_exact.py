@@ -35,9 +35,54 @@ def test_past_the_size_budget_the_price_is_enclosed(monkeypatch):
     assert ep.price_side("clinical", "ask", method="exact") == exact
 
 
-def test_an_irrational_case_has_no_exact_price():
-    with pytest.raises(ep.InputError, match="irrational"):
-        ep.price(ep.binomial(ep.option(cash="sqrt(S)"), steps=2, spot=4, up=2), method="exact")
+def test_a_price_that_is_no_short_fraction_is_refused():
+    with pytest.raises(ep.InputError, match="irrational.*no fraction with a denominator below"):
+        ep.price(ep.binomial(ep.option(cash="S^1.5"), steps=1, spot=4, up=2), method="exact")
+
+
+NO_INTEREST = {"model.continuous_rate": None}
+SHARE = {"option": {"shares": 1, "exercise": "european"}}
+
+
+@pytest.mark.parametrize("steps", [5, 400])
+@pytest.mark.parametrize(
+    ("settings", "ask", "bid"),
+    [
+        ({"option.strike": 500}, 450, 450),
+        ({"option.strike": 500, "model.cost": "1%"}, mpq(901, 2), mpq(899, 2)),
+        ({"option.strike": 500, "model.tree": "jarrow-rudd"}, 450, 450),
+        ({"option.strike": "1/100"}, 0, 0),
+        ({"option.knock_out": "S < 60"}, 0, 0),
+        ({"option.strike": 10**5, "option.exercise": "european", **NO_INTEREST}, 99950, 99950),
+        ({"option": {"cash": "S - 7", "exercise": "european"}, **NO_INTEREST}, 43, 43),
+        ({**SHARE, "model.cost": "1%"}, mpq(101, 2), mpq(99, 2)),
+    ],
+)
+def test_an_irrational_model_may_have_a_rational_price(steps, settings, ask, bid):
+    found = ep.price(ep.load("hull-put", {"model.steps": steps, **settings}), method="exact")
+    assert (found.ask.exact, found.bid.exact) == (ask, bid)
+
+
+def test_a_fraction_that_only_the_whole_working_shows():
+    """With p = 1/(1 + √2), the payoff at u is 2 + 2√2 and is reached with probability p."""
+    option = ep.option(cash="2 + 2*sqrt(2) if S > 1 else 0", exercise="european")
+    assert (
+        ep.price_side(ep.binomial(option, steps=1, spot=1, up="sqrt(2)"), "ask", method="exact")
+        == 2
+    )
+
+
+def test_a_long_fraction_in_an_irrational_model():
+    option = {"cash": "S_max - S_max + 1", "exercise": "european"}
+    model = {"steps": 6, "spot": 1, "up": "sqrt(2)", "step_rate": "0.00001"}
+    price = ep.price_side({"model": model, "option": option}, "bid", method="exact")
+    assert price.exact == mpq(100000, 100001) ** 6
+
+
+def test_a_price_that_only_looks_like_a_fraction_is_not_called_one():
+    case = ep.load("hull-put", {"option": {"cash": "450 + exp(-200)"}})
+    with pytest.raises(ep.InputError, match="agrees with 450 to 39 places, but could not"):
+        ep.price(case, method="exact")
 
 
 def test_a_chain_of_ten_thousand_nodes():
