@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow lint tables bench outside clean
+.PHONY: demo serve test test-slow lint tables bench outside clean
 
 demo: $(VENV)/has-plot
 	@$(BIN)/exactprice report clinical
+
+serve: $(VENV)/has-serve
+	@$(BIN)/exactprice serve $(CASE)
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not slow"
@@ -21,7 +24,7 @@ lint: $(VENV)/has-dev
 tables: $(VENV)/has-plot
 	$(BIN)/exactprice casebook tables
 
-bench: $(VENV)/has-plot
+bench: $(VENV)/has-serve
 	$(BIN)/python -m compileall -q exactprice
 	$(BIN)/python -m tests.benchmarks.run
 
