@@ -12,7 +12,9 @@ from exactprice.lessons.tables import TableCell, table_cells
 from exactprice.oracle.lattice_families import (
     BULL_SPREAD,
     PAPER,
+    extreme_lattices,
     lattice_families,
+    long_call,
     long_lattice,
 )
 from exactprice.oracle.support import Support
@@ -37,19 +39,30 @@ def trials(support: Support | None = None, *, deep: bool = False, seed: int = 0)
         chosen += [
             Trial.from_request(r, f"{family}/{i}") for i, r in enumerate(islice(usable, count))
         ]
-    for steps in range(1, _MOST_STEPS + 1):
-        request = long_lattice(steps, support) if support.takes_lattices else ladder(steps, support)
-        chosen.append(Trial.from_request(request, f"steps/{steps}"))
-    chosen += _tables(support) if deep else ()
+    for id, request in _listed(support):
+        chosen += [Trial.from_request(r, id) for r in _usable(support, iter([request]))]
+    chosen += _tables(support) if deep and not support.extras else ()
     for trial in chosen:
         trial.sides = support.sides
     return chosen
 
 
+def _listed(support: Support) -> Iterator[tuple[str, Request]]:
+    """The cases that owe nothing to chance."""
+    counts = range(1, _MOST_STEPS + 1)
+    if not support.takes_lattices:
+        yield from ((f"steps/{steps}", ladder(steps, support)) for steps in counts)
+        return
+    yield from ((f"extremes/{i}", r) for i, r in enumerate(extreme_lattices(support)))
+    yield from ((f"steps/{steps}", long_lattice(steps, support)) for steps in counts)
+    if support.fixed.get("payoff", "call") == "call":
+        yield from ((f"call-steps/{steps}", long_call(steps, support)) for steps in counts)
+
+
 def _usable(support: Support, requests: Iterator[Request]) -> Iterator[Request]:
     for request in filter(support.allows, requests):
         # Trees are valid by construction.
-        if "nodes" in request or Trial.from_request(request).has_a_price:
+        if "nodes" in request or Trial.from_request(request).is_fair:
             yield request
 
 
@@ -78,6 +91,8 @@ def _tables(support: Support) -> Iterator[Trial]:
             "cost": float(cell.cost_percent) / 100,
         }
         request = {"lattice": lattice | (BULL_SPREAD if payoff == "bull" else {})}
+        if support.tree == "crr":  # a plain function's requests spell out what others leave unsaid
+            request["lattice"] |= {"tree": "crr", "compounding": "continuous"}
         needs_lapse_nodes = support.binomial and payoff == "put"
         if support.allows(request) and support.takes_lattices:
             yield Trial(_cell_name(cell), request.copy, known)

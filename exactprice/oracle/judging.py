@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import json
 import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 from typing import Any, Literal, cast
 
 from gmpy2 import mpq
 
+from exactprice.casefile.trees import TREES
 from exactprice.errors import InputError, quoted
 from exactprice.oracle.trial import Trial, as_double, exactly
 from exactprice.oracle.working import first_divergence
@@ -54,10 +55,10 @@ class Deviation:
             name: None if size is None else significant(size, 3) for name, size in sizes.items()
         }
 
-    def __str__(self) -> str:
+    def described(self, label: str) -> str:
         errors = ", ".join(f"{name} {size}" for name, size in self.errors().items() if size)
         return (
-            f"{self.side}: expected {significant(self.expected, 17)}, got {self.got!r}; "
+            f"{label}: expected {significant(self.expected, 17)}, got {self.got!r}; "
             f"error: {errors}; tolerance {significant(self.allowed, 3)}"
         )
 
@@ -69,6 +70,19 @@ class Outcome:
     message: str = ""
     deviations: Sequence[Deviation] = ()
     has_working: bool = False
+    is_refusal: bool = False
+    """Whether the failure is an error that the program itself reported."""
+    skipped: str = ""
+    """Why the case was not judged, if it was not."""
+
+
+def as_number(value: Any) -> Any:
+    """A numpy scalar, an array of one item or an exact number as a float; all else as it is."""
+    if getattr(value, "size", None) == 1 and hasattr(value, "item"):
+        value = value.item()
+    return (
+        float(value) if isinstance(value, Decimal | Real) and not isinstance(value, int) else value
+    )
 
 
 def as_answer(result: Any) -> Mapping[str, Any]:
@@ -81,9 +95,11 @@ def as_answer(result: Any) -> Mapping[str, Any]:
 def judge(trial: Trial, answer: Any, sides: Sequence[Side], tolerance: Number) -> Outcome:
     allowed = read_tolerance(tolerance) * trial.scale
     answer = as_answer(answer)
+    if (declared := _on_declared_tree(trial, answer)) and not (trial := declared).is_fair:
+        return Outcome(trial, skipped=f"they do not suit the tree that it names, {answer['tree']}")
     deviations = []
     for side in sides:
-        got = answer.get(side, answer.get("price"))
+        got = as_number(answer.get(side, answer.get("price")))
         if got is None:
             return Outcome(trial, "missing", f"the answer has no {side}")
         if isinstance(got, bool) or not isinstance(got, Real):
@@ -99,7 +115,12 @@ def judge(trial: Trial, answer: Any, sides: Sequence[Side], tolerance: Number) -
         assert isinstance(nearest, mpq)
         expected = ZERO if price.lower <= 0 <= price.upper else nearest
         deviations.append(Deviation(side, float(got), expected, allowed))
-    wrong = [str(each) for each in deviations if each.absolute > allowed]
+    is_one_price = _is_one_price(trial, deviations)
+    wrong = [
+        each.described("price" if is_one_price else each.side)
+        for each in deviations[: 1 if is_one_price else None]
+        if each.absolute > allowed
+    ]
     try:
         divergences = list(_divergences(trial, answer, sides, allowed))
     except (InputError, AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
@@ -107,6 +128,22 @@ def judge(trial: Trial, answer: Any, sides: Sequence[Side], tolerance: Number) -
     failure: Kind | None = "wrong price" if wrong else "wrong working" if divergences else None
     has_working = not trial.case.lattice and any(_working(answer, side) for side in sides)
     return Outcome(trial, failure, "\n".join(wrong + divergences), deviations, has_working)
+
+
+def _on_declared_tree(trial: Trial, answer: Mapping[str, Any]) -> Trial | None:
+    """An answer may name its tree. A single price is then its value, if the tree has one."""
+    name = answer.get("tree")
+    lattice = trial.request.get("lattice") if isinstance(name, str) and name in TREES else None
+    if not lattice or "tree" in lattice:
+        return None
+    is_value = TREES[answer["tree"]].has_probability and "price" in answer and not lattice["cost"]
+    return trial.changed(tree=name, probability="own" if is_value else "martingale")
+
+
+def _is_one_price(trial: Trial, deviations: Sequence[Deviation]) -> bool:
+    """Whether there is nothing to gain by speaking of an ask and a bid."""
+    is_plain = trial.case.lattice and trial.request["lattice"].keys() & {"tree", "up"}
+    return bool(is_plain) and len(deviations) > len({(d.got, d.expected) for d in deviations})
 
 
 def _divergences(
@@ -126,16 +163,3 @@ def read_tolerance(tolerance: Number) -> mpq:
     if (value := rational(tolerance)) < 0:
         raise InputError("the tolerance cannot be negative")
     return value
-
-
-def assert_matches(
-    trial: Trial, answer: Any, *, side: Side | None = None, tolerance: Number = DEFAULT_TOLERANCE
-) -> None:
-    """Fail with the inputs, what was expected, what was got and the tolerance."""
-    __tracebackhide__ = True  # pytest then points at the caller
-    outcome = judge(trial, answer, [side] if side else trial.sides, tolerance)
-    if outcome.failure:
-        request = trial.request
-        inputs = [json.dumps(part) for part in request.get("nodes") or [request["lattice"]]]
-        shown = "\n".join(inputs if len(inputs) <= 60 else [*inputs[:60], "..."])
-        raise AssertionError(f"{trial.id}: {outcome.failure}\n{outcome.message}\ninputs:\n{shown}")

@@ -1,12 +1,14 @@
 """The result of a run, for a person and for CI."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree import ElementTree
 
 from exactprice.casefile.writing import as_toml
 from exactprice.oracle.judging import Deviation, Outcome
 from exactprice.oracle.running import Run
+from exactprice.oracle.subject import Subject
 from exactprice.rational import ZERO, significant
 from exactprice.text import printable, wrapped
 
@@ -22,43 +24,50 @@ def failing_case(run: Run) -> str:
     return remarks + as_toml({**title, **run.smallest.trial.case.document})
 
 
-def as_text(run: Run, saved: str | None) -> str:
-    lines = [f"{len(run.outcomes) - len(run.failures)} passed, {len(run.failures)} failed"]
+def reading_as_text(subject: Subject) -> str:
+    """How a plain function is understood, and a blank line; nothing for any other program."""
+    if not subject.reading:
+        return ""
+    said = subject.reading.described()
+    rows = [*said["parameters"].items(), *said["assumed"].items()]
+    width = max(len(key) for key, _ in rows)
+    lines = [wrapped(text, f"  {key:{width}}  ", " " * (width + 4)) for key, text in rows]
+    lines.insert(len(said["parameters"]), "and taken to price")
+    return "\n".join([printable(f"{said['function']} is read as"), *lines]) + "\n\n"
+
+
+def as_text(run: Run, saved: str | None, remarks: Sequence[str] = ()) -> str:
+    lines = [f"{run.passed} passed, {len(run.failures)} failed"]
     if judged := sum(outcome.has_working for outcome in run.outcomes):
         lines.append(f"functions or hedges were judged too in {judged} cases")
-    if run.not_run:
-        lines.append(f"{run.not_run} cases were not run, as the program keeps hanging")
+    for reason, count in Counter(outcome.skipped for outcome in run.skipped).most_common(3):
+        lines.append(wrapped(f"{count} cases were not judged, as {reason}", "", "  "))
     if worst := _worst(run):
-        lines.append(
-            wrapped(
-                "largest errors among those passed: "
-                + ", ".join(f"{k} {v}" for k, v in worst.items())
-            )
-        )
-    for kind, count in Counter(outcome.failure for outcome in run.failures).items():
-        lines.append(f"\n{kind}: {count}")
-        for outcome in [each for each in run.failures if each.failure == kind][
-            :_EXAMPLES_OF_A_KIND
-        ]:
-            lines += [
-                f"  {outcome.trial.id}",
-                *(wrapped(m, "    ", "      ") for m in outcome.message.splitlines()),
-            ]
+        sizes = ", ".join(f"{name} {size}" for name, size in worst.items())
+        lines.append(wrapped(f"largest errors among those passed: {sizes}"))
+    lines += _examples(run)
     if run.smallest:
-        lines += ["", failing_case(run)]
-        if run.mistakes:
-            lines.append(
-                wrapped(f"The wrong prices are what comes of: {'; or '.join(run.mistakes)}.")
-            )
-        lines.append(printable(f"For the right working, run: exactprice report {saved}"))
-    elif run.failures:
-        lines.append(
-            "\nNo case got an answer. If the program takes spot and strike, add --lattice."
-        )
-    return "\n".join(lines)
+        lines += ["", failing_case(run).rstrip("\n")]
+    if run.smallest and saved:
+        is_value = run.smallest.trial.quantity("ask") == "value"
+        advice = "value, run: exactprice price" if is_value else "working, run: exactprice report"
+        remarks = [*remarks, f"For the right {advice} {saved}"]
+    return "\n".join([*lines, *[""] * bool(remarks), *map(printable, remarks)])
 
 
-def as_data(run: Run, saved: str | None) -> dict[str, Any]:
+def _examples(run: Run) -> Iterator[str]:
+    for kind, count in Counter(outcome.failure for outcome in run.failures).items():
+        yield f"\n{kind}: {count}"
+        distinct = {each.message: each for each in reversed(run.failures) if each.failure == kind}
+        firsts = [each for each in run.failures if distinct.get(each.message) is each]
+        for outcome in firsts[:_EXAMPLES_OF_A_KIND]:
+            yield f"  {outcome.trial.id}"
+            yield from (wrapped(line, "    ", "      ") for line in outcome.message.splitlines())
+
+
+def as_data(
+    run: Run, saved: str | None, subject: Subject, remarks: Sequence[str]
+) -> dict[str, Any]:
     smallest = run.smallest and {
         **_failure(run.smallest),
         "request": run.smallest.trial.request,
@@ -68,18 +77,22 @@ def as_data(run: Run, saved: str | None) -> dict[str, Any]:
     }
     return {
         "format": FORMAT,
-        "passed": len(run.outcomes) - len(run.failures),
+        "passed": run.passed,
         "failed": len(run.failures),
-        "not_run": run.not_run,
+        "not_run": len(run.skipped),
         "with_working": sum(outcome.has_working for outcome in run.outcomes),
         "largest_errors_passed": _worst(run),
         "failures": [_failure(outcome) for outcome in run.failures],
         "smallest": smallest,
+        "tree": subject.support.tree,
+        "reading": subject.reading and subject.reading.described(),
+        "remarks": [" ".join(remark.split()) for remark in remarks],
     }
 
 
 def as_junit(run: Run) -> str:
-    counts = {"tests": str(len(run.outcomes)), "failures": str(len(run.failures))}
+    groups = {"tests": run.outcomes, "failures": run.failures, "skipped": run.skipped}
+    counts = {name: str(len(group)) for name, group in groups.items()}
     suites = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(suites, "testsuite", counts, name="exactprice oracle")
     for outcome in run.outcomes:
@@ -88,6 +101,8 @@ def as_junit(run: Run) -> str:
         if outcome.failure:
             message = printable(outcome.message)
             ElementTree.SubElement(case, "failure", type=outcome.failure, message=message)
+        elif outcome.skipped:
+            ElementTree.SubElement(case, "skipped", message=printable(outcome.skipped))
     return ElementTree.tostring(suites, "unicode", xml_declaration=False) + "\n"
 
 

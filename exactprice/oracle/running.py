@@ -1,29 +1,29 @@
 """A run of the oracle: put every case to the program, then explain the plainest failure."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import tee
 
 from exactprice.marking.mistakes import mistaken_prices
 from exactprice.oracle.judging import Deviation, Outcome, judge
-from exactprice.oracle.program import Program
+from exactprice.oracle.program import Pricer, replies
 from exactprice.oracle.shrinking import complexity, shrink
 from exactprice.oracle.support import Support
 from exactprice.oracle.transcript import NoAnswerError
 from exactprice.oracle.trial import Request, Trial, exactly
+from exactprice.oracle.watching import giving_up, progress
 from exactprice.pricing.prices import Price
-from exactprice.progress import tracked
 from exactprice.rational import Number
 
-_MOST_HANGS, _MOST_HANGS_IN_A_ROW = 10, 3
 _WITNESSES = 12
+_HANGS_IN_SHRINKING = 2
 
 
 @dataclass(frozen=True)
 class Run:
     outcomes: Sequence[Outcome]
-    not_run: int
-    """Cases that were given up on, after too many hangs."""
+    """One for every case, be it only that it was skipped."""
     smallest: Outcome | None
     mistakes: Sequence[str]
 
@@ -31,26 +31,47 @@ class Run:
     def failures(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if outcome.failure]
 
+    @property
+    def skipped(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.skipped]
 
-def run(program: Program, trials: Sequence[Trial], support: Support, tolerance: Number) -> Run:
-    def attempt(trial: Trial) -> Outcome:
-        try:
-            return judge(trial, program.ask(trial.request), support.sides, tolerance)
-        except NoAnswerError as error:
-            return Outcome(trial, error.kind, str(error))
+    @property
+    def passed(self) -> int:
+        return len(self.outcomes) - len(self.failures) - len(self.skipped)
+
+
+def outcomes_of(
+    program: Pricer, trials: Iterable[Trial], support: Support, tolerance: Number
+) -> Iterator[Outcome]:
+    asked, judged = tee(trials)
+    answers = replies(program, (trial.request for trial in asked))
+    for trial, reply in zip(judged, answers, strict=False):
+        if isinstance(reply, NoAnswerError):
+            yield Outcome(trial, reply.kind, str(reply), is_refusal=reply.is_reported)
+        else:
+            yield judge(trial, reply, support.sides, tolerance)
+
+
+def run(
+    program: Pricer,
+    trials: Sequence[Trial],
+    support: Support,
+    tolerance: Number,
+    skip_refused: bool = False,
+) -> Run:
+    def attempt(chosen: Iterable[Trial]) -> Iterator[Outcome]:
+        for outcome in outcomes_of(program, chosen, support, tolerance):
+            is_excused = skip_refused and outcome.is_refusal
+            yield Outcome(outcome.trial, skipped=outcome.message) if is_excused else outcome
 
     outcomes: list[Outcome] = []
-    with tracked(len(trials), "judging", " cases") as advance:
-        for trial in trials:
-            outcomes.append(attempt(trial))
-            advance(1)
-            hangs = [outcome.failure == "hang" for outcome in outcomes]
-            if (
-                sum(hangs) >= _MOST_HANGS
-                or sum(hangs[-_MOST_HANGS_IN_A_ROW:]) == _MOST_HANGS_IN_A_ROW
-            ):
+    with progress(len(trials)) as advance:
+        for outcome in attempt(trials):
+            outcomes.append(outcome)
+            advance()
+            if reason := giving_up(outcomes):
+                outcomes += [Outcome(trial, skipped=reason) for trial in trials[len(outcomes) :]]
                 break
-    not_run = len(trials) - len(outcomes)
     # A wrong price explains the most, and a hang is too slow to shrink.
     failures = sorted(
         (outcome for outcome in outcomes if outcome.failure),
@@ -60,32 +81,41 @@ def run(program: Program, trials: Sequence[Trial], support: Support, tolerance: 
             complexity(o.trial.request),
         ),
     )
-    if not failures or all(outcome.failure in ("crash", "hang") for outcome in outcomes):
-        return Run(outcomes, not_run, None, [])
-    smallest = failures[0]
+    if not failures or all(o.skipped or o.failure in ("crash", "hang") for o in outcomes):
+        return Run(outcomes, None, [])
+    smallest, hangs = failures[0], 0
 
-    def still_fails(request: Request) -> bool:
-        nonlocal smallest
-        trial = Trial.from_request(request, "shrunk")
-        if not trial.has_a_price:
-            return False
-        if support.allows(request) and (outcome := attempt(trial)).failure == smallest.failure:
-            smallest = outcome
-            return True
-        return False
+    def first_failing(requests: Iterable[Request]) -> Request | None:
+        nonlocal smallest, hangs
+        simpler = {}
+
+        def fair() -> Iterator[Trial]:
+            for index, request in enumerate(requests):
+                trial = Trial.from_request(request, f"shrunk/{index}")
+                if support.allows(request) and trial.is_fair:
+                    simpler[trial.id] = request
+                    yield trial
+
+        for outcome in attempt(fair()):
+            if outcome.failure == smallest.failure:
+                smallest, id, outcome.trial.id = outcome, outcome.trial.id, "shrunk"
+                return simpler[id]
+            if (hangs := hangs + (outcome.failure == "hang")) >= _HANGS_IN_SHRINKING:
+                break
+        return None
 
     if smallest.failure != "hang":
-        shrink(smallest.trial.request, still_fails)
-    return Run(outcomes, not_run, smallest, _common_mistakes([smallest, *failures[:_WITNESSES]]))
+        shrink(smallest.trial.request, first_failing)
+    return Run(outcomes, smallest, _common_mistakes([smallest, *failures[:_WITNESSES]]))
 
 
 def _common_mistakes(failures: Sequence[Outcome]) -> list[str]:
     """Tiny cases match many mistakes by chance, so a mistake must fit every wrong price it can."""
     matched: Counter[str] = Counter()
     possible: set[str] | None = None
-    wrong = [(o.trial.case, d) for o in failures for d in o.deviations if d.absolute > d.allowed]
-    for case, deviation in wrong:
-        prices = mistaken_prices(case, deviation.side)
+    wrong = [(o.trial, d) for o in failures for d in o.deviations if d.absolute > d.allowed]
+    for trial, deviation in wrong:
+        prices = mistaken_prices(trial.case, trial.quantity(deviation.side))
         fitting = {name for name, price in prices.items() if not price or _gives(deviation, price)}
         matched.update(name for name in prices if prices[name] and name in fitting)
         possible = fitting if possible is None else possible & fitting
@@ -98,4 +128,4 @@ def _common_mistakes(failures: Sequence[Outcome]) -> list[str]:
 
 def _gives(deviation: Deviation, price: Price) -> bool:
     got = exactly(deviation.got)
-    return price.lower <= got + deviation.allowed and price.upper >= got - deviation.allowed
+    return price.lower >= got - deviation.allowed and price.upper <= got + deviation.allowed

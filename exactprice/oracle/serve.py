@@ -1,49 +1,83 @@
 """Speaks the oracle's protocol on behalf of a Python function: `serve module:function`."""
 
+import inspect
 import json
 import os
 import sys
-import traceback
 from collections.abc import Callable
-from importlib import import_module
+from importlib import import_module, util
+from operator import attrgetter
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
-from exactprice.oracle.judging import as_answer
+from exactprice.errors import InputError, quoted, suggestion
+from exactprice.oracle.plain.callee import Callee, described
 from exactprice.oracle.program import CANNOT_START
+from exactprice.oracle.transcript import NoAnswerError
 
 
 def main(target: str) -> int:
-    # The answers get a descriptor of their own, so the function may print as it likes.
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    # The protocol gets descriptors of its own, so the function may print and read as it likes.
+    requests, answers = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    del sys.argv[1:]
+    os.environ.setdefault("MPLBACKEND", "agg")  # a script's plot must not wait to be closed
     try:
-        function = _load(target)
-    except Exception as error:
-        print(f"{target} is not a usable module:function: {error!r}", file=sys.stderr)
+        callee = Callee(_load(target))
+    except (Exception, SystemExit) as error:
+        cause = error if isinstance(error, InputError) else described(error)
+        sys.stdout.flush()
+        print(f"\n{target} is not a usable module:function: {cause}", file=sys.stderr)
         return CANNOT_START
-    for line in sys.stdin:
+    for line in requests:
         request = json.loads(line)
         identity = {"id": request["id"]}
         try:
-            answer = json.dumps({**as_answer(function(request)), **identity}, default=float)
-        except Exception as error:
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            where = f"{Path(place.filename).name}, line {place.lineno}"
-            answer = json.dumps({**identity, "error": f"{error!r} at {where}"})
+            answer = json.dumps({"result": None} | callee.ask(request) | identity, default=_plain)
+        except (NoAnswerError, TypeError, ValueError) as error:
+            answer = json.dumps({**identity, "error": str(error)})
         print(answer, file=answers, flush=True)
     return 0
 
 
-def _load(target: str) -> Callable[[Any], Any]:
-    module, _, name = target.rpartition(":")
-    if not module:
-        raise ValueError("name the function too, as in pricer.py:price")
-    if module.endswith(".py"):
-        sys.path.insert(0, str(Path(module).resolve().parent))
-        module = Path(module).stem
-    function: Callable[[Any], Any] = getattr(import_module(module), name)
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else float(value)
+
+
+def _load(target: str) -> Callable[..., Any]:
+    place, _, name = target.rpartition(":")
+    if not place or target.endswith(".py"):
+        raise InputError("name the function too, as in pricer.py:price")
+    module = _import_file(Path(place)) if place.endswith(".py") else import_module(place)
+    try:
+        function: Callable[..., Any] = attrgetter(name)(module)
+    except AttributeError:
+        known = [key for key, value in vars(module).items() if inspect.isfunction(value)]
+        raise InputError(f"it has no {quoted(name)}. {suggestion(name, known)}") from None
+    if not callable(function):
+        raise InputError(f"{quoted(name)} is not a function")
     return function
+
+
+def _import_file(file: Path) -> ModuleType:
+    """As a script would run, beside its siblings; and as part of its package if it has one."""
+    if not file.is_file():
+        raise InputError("there is no such file")
+    file = file.resolve()
+    sys.path.insert(0, str(file.parent))
+    root, name = file.parent, file.stem
+    while (root / "__init__.py").is_file() and root.name.isidentifier():
+        root, name = root.parent, f"{root.name}.{name}"
+    sys.path.append(str(root))
+    if name in sys.modules:  # a file called random.py, say
+        name += "_under_test"
+    spec = util.spec_from_file_location(name, file)
+    assert spec and spec.loader
+    module = sys.modules[name] = util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 if __name__ == "__main__":

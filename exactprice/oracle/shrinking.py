@@ -17,24 +17,34 @@ _PLAIN_LATTICE: dict[str, list[Any]] = {
     "rate": [0.0, 0.25, 0.125, 0.0625],
     "maturity": [1.0, 0.5],
     "volatility": [0.5, 0.25],
-    "strike": [100.0],
+    "up": [2.0, 1.5, 1.25, 1.125],
+    "down": [0.5, 0.75, 0.875],
+    "probability": [0.5, 0.25],
+    "sell_cost": [0.0, 0.125, 0.03125],
+    "spot": [100.0],
+    "strike": [100.0, 80.0, 120.0],
+    "upper_strike": [120.0, 110.0],
 }
 
 
-def shrink(request: Request, still_fails: Callable[[Request], bool]) -> Request:
+def shrink(request: Request, first_failing: Callable[[Iterator[Request]], Request | None]) -> None:
     """Takes any simpler request that still fails, until there is none."""
     tried: set[str] = set()
-    while True:
+    drawn: list[str] = []
+
+    def untried() -> Iterator[Request]:
+        drawn.clear()
+        size = complexity(request)
         for candidate in _simpler(request):
-            if len(tried) >= _MOST_ATTEMPTS:
-                return request
-            if complexity(candidate) < complexity(request) and repr(candidate) not in tried:
-                tried.add(repr(candidate))
-                if still_fails(candidate):
-                    request = candidate
-                    break
-        else:
-            return request
+            is_new = (key := repr(candidate)) not in tried and key not in drawn
+            if is_new and complexity(candidate) < size and len(tried) + len(drawn) < _MOST_ATTEMPTS:
+                drawn.append(key)
+                yield candidate
+
+    # More may be drawn than are judged, since some programs take them in batches.
+    while failing := first_failing(untried()):
+        tried.update(drawn[: drawn.index(repr(failing)) + 1])
+        request = failing
 
 
 def complexity(request: Request) -> tuple[int, ...]:
@@ -42,8 +52,10 @@ def complexity(request: Request) -> tuple[int, ...]:
         plain = (
             choices.index(lattice[key]) if lattice[key] in choices else 9
             for key, choices in _PLAIN_LATTICE.items()
+            if key in lattice
         )
-        return lattice["steps"], sum(plain), lattice["spot"] != 100
+        digits = sum(len(repr(value)) for value in lattice.values() if isinstance(value, float))
+        return lattice["steps"], sum(plain), digits
     nodes = request["nodes"]
     links = sum(len(node["next"]) for node in nodes)
     features = sum(
@@ -64,7 +76,18 @@ def _simpler(request: Request) -> Iterator[Request]:
         changes: list[dict[str, Any]] = [{"steps": steps} for steps in range(1, lattice["steps"])]
         changes += [{key: value} for key, values in _PLAIN_LATTICE.items() for value in values]
         changes.append({"spot": 100.0, "strike": 100.0})
-        yield from ({"lattice": lattice | change} for change in changes)
+        changes += [
+            {key: float(f"{value:.{figures}g}")}
+            for figures in (1, 2, 3)
+            for key, value in lattice.items()
+            if isinstance(value, float)
+        ]
+        for change in changes:
+            # A probability that is a word names a convention, which is not the case's to change.
+            if change.keys() <= lattice.keys() and not (
+                "probability" in change and isinstance(lattice["probability"], str)
+            ):
+                yield {"lattice": lattice | change}
         return
     nodes = {node["name"]: node for node in request["nodes"]}
     root = request["nodes"][0]["name"]

@@ -42,4 +42,4 @@ def random_trials(**support: Any) -> strategies.SearchStrategy[Trial]:
         made.sides = chosen.sides
         return made
 
-    return requests.filter(chosen.allows).map(trial).filter(lambda made: made.has_a_price)
+    return requests.filter(chosen.allows).map(trial).filter(lambda made: made.is_fair)

@@ -1,22 +1,130 @@
 """The oracle inside a pytest suite.
 
-@over_trials(lattice=True, zero_cost=True, binomial=True)
+@over_trials(american_put)
 def test_my_pricer(trial):
-    assert_matches(trial, my_pricer(trial.request))
+    assert_matches(trial, american_put)
 """
 
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
+from exactprice.errors import InputError
+from exactprice.oracle import results
 from exactprice.oracle.families import trials
-from exactprice.oracle.judging import assert_matches
-from exactprice.oracle.support import Support
+from exactprice.oracle.judging import DEFAULT_TOLERANCE, judge
+from exactprice.oracle.plain.callee import Callee
+from exactprice.oracle.plain.reading import Reading
+from exactprice.oracle.plain.signature import Overrides
+from exactprice.oracle.program import Pricer
+from exactprice.oracle.remarks import remarks
+from exactprice.oracle.running import run
+from exactprice.oracle.subject import Subject, function_subject
+from exactprice.oracle.support import Support, read_assumptions
+from exactprice.oracle.trial import Trial
+from exactprice.pricing.induction import Side
+from exactprice.rational import Number
 
-__all__ = ["assert_matches", "over_trials"]
+__all__ = ["assert_correct", "assert_matches", "over_trials"]
+
+_MOST_LINES = 60
+_CONVENTIONS = ("tree", "probability", "compounding", "settlement")
+_CHOSEN_FOR: WeakKeyDictionary[Trial, Subject] = WeakKeyDictionary()
 
 
-def over_trials(*, deep: bool = False, seed: int = 0, **support: Any) -> Any:
-    """Parametrises a test's `trial` argument. The other keywords are the fields of `Support`."""
+def over_trials(
+    function: Callable[..., Any] | None = None, *, deep: bool = False, seed: int = 0, **flags: Any
+) -> Any:
+    """Parametrises a test's `trial` argument, with the cases that suit the function if given.
+
+    The other keywords are the fields of `Support`, and for a function `map`, `fix`, `assume`
+    and `returns`, which are the flags of those names.
+    """
     import pytest
 
-    chosen = trials(Support(**support), deep=deep, seed=seed)
+    subject = _subject(function, DEFAULT_TOLERANCE, **flags) if function else None
+    chosen = trials(subject.support if subject else Support(**flags), deep=deep, seed=seed)
+    if subject:
+        _CHOSEN_FOR.update(dict.fromkeys(chosen, subject))
     return pytest.mark.parametrize("trial", chosen, ids=[trial.id for trial in chosen])
+
+
+def assert_matches(
+    trial: Trial, answer: Any, *, side: Side | None = None, tolerance: Number = DEFAULT_TOLERANCE
+) -> None:
+    """Fail with the inputs, what was expected, what was got and the tolerance.
+
+    The answer may be a pricing function, which is then called for the trial.
+    """
+    __tracebackhide__ = True  # pytest then points at the caller
+    request, calls = trial.request, []
+    if callable(answer):
+        pricer: Pricer = Callee(answer)
+        if reading := (_CHOSEN_FOR.get(trial) or _usual_subject(answer)).reading:
+            trial, pricer = _as_read(trial, reading), replace(reading, callee=pricer)
+            calls = [reading.call(request := trial.request)]
+        answer = pricer.ask(trial.request)
+    outcome = judge(trial, answer, [side] if side else trial.sides, tolerance)
+    if outcome.skipped:
+        raise InputError(f"{trial.id} cannot be judged: {outcome.skipped}")
+    if outcome.failure:
+        inputs = [*calls, *map(json.dumps, request.get("nodes") or [request["lattice"]])]
+        shown = "\n".join(inputs[:_MOST_LINES] + ["..."] * (len(inputs) > _MOST_LINES))
+        raise AssertionError(f"{trial.id}: {outcome.failure}\n{outcome.message}\ninputs:\n{shown}")
+
+
+def assert_correct(
+    function: Callable[..., Any],
+    *,
+    deep: bool = False,
+    seed: int = 0,
+    tolerance: Number = DEFAULT_TOLERANCE,
+    skip_refused: bool = False,
+    **flags: Any,
+) -> str:
+    """A whole run in this process. It fails with the run's report, and else returns that."""
+    __tracebackhide__ = True
+    subject = _subject(function, tolerance, **flags)
+    chosen = trials(subject.support, deep=deep, seed=seed)
+    result = run(subject.pricer, chosen, subject.support, tolerance, skip_refused)
+    said = remarks(subject, result, tolerance)
+    text = results.reading_as_text(subject) + results.as_text(result, None, said)
+    if result.failures or not result.passed:
+        raise AssertionError(text)
+    return text
+
+
+def _subject(
+    function: Callable[..., Any],
+    tolerance: Number,
+    map: Mapping[str, str] | None = None,
+    fix: Mapping[str, Any] | None = None,
+    assume: Mapping[str, Any] | None = None,
+    returns: str | None = None,
+    **support: Any,
+) -> Subject:
+    stated = Support(**support, assumed=read_assumptions(assume or {}))
+    overrides = Overrides(map or {}, fix or {}, returns)
+    return function_subject(Callee(function), stated, overrides, tolerance)
+
+
+def _as_read(trial: Trial, reading: Reading) -> Trial:
+    """A trial under the function's own conventions. It is never made into another option."""
+    support, lattice = reading.support, trial.request.get("lattice")
+    if trial in _CHOSEN_FOR:
+        return trial
+    if lattice and not support.extras:
+        own = trial.changed(**{k: v for k, v in support.fixed.items() if k in _CONVENTIONS})
+        own.sides = support.sides
+        if support.allows(own.request) and own.is_fair:
+            return own
+    name = reading.signature.name
+    raise InputError(f"{name} does not take the case {trial.id}. Use over_trials({name})")
+
+
+@cache
+def _usual_subject(function: Callable[..., Any]) -> Subject:
+    return _subject(function, DEFAULT_TOLERANCE)

@@ -12,9 +12,9 @@ _NON_FINITE = re.compile(r"(?<=[\s:\[,])(-?)(nan|inf|Inf|NA)(?=\s*[,}\]])")
 
 
 class NoAnswerError(Exception):
-    def __init__(self, kind: Kind, message: str) -> None:
+    def __init__(self, kind: Kind, message: str, is_reported: bool = False) -> None:
         super().__init__(message)
-        self.kind = kind
+        self.kind, self.is_reported = kind, is_reported
 
 
 Reply: TypeAlias = dict[str, Any] | NoAnswerError
@@ -77,7 +77,8 @@ class Transcript:
 
 def as_reply(answer: dict[str, Any]) -> Reply:
     if "error" in answer:
-        return NoAnswerError("crash", f"the program reported: {quoted(answer['error'], 300)}")
+        problem = f"the program reported: {quoted(answer['error'], 300)}"
+        return NoAnswerError("crash", problem, is_reported=True)
     return answer
 
 

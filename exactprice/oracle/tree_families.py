@@ -49,6 +49,12 @@ def tree_families(support: Support) -> Iterator[Family]:
             node.update({key: node[key] * factor for key in ("bid", "ask", "cash")})
         return request
 
+    def odd_amounts(random: Random) -> Request:
+        request, factor = draw(_SHAPES["physical"], random), random.choice([3e-4, 0.37, 1234.5])
+        for node in request["nodes"]:
+            node.update({key: node[key] * factor for key in ("cash", "shares")})
+        return request
+
     def negative_rate(random: Random) -> Request:
         lattice = narrowed(support, random_lattice(random)) | {"steps": random.randint(1, 4)}
         lattice |= {"rate": -0.03, **(BULL_SPREAD if support.binomial else {})}
@@ -59,6 +65,7 @@ def tree_families(support: Support) -> Iterator[Family]:
     yield "exercise-at-start", 10, rich_at_start
     yield "extreme-scale", 15, rescaled
     yield "negative-rate", 10, negative_rate
+    yield "odd-amounts", 12, odd_amounts
 
 
 def ladder(steps: int, support: Support) -> Request:

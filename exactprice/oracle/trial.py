@@ -12,11 +12,12 @@ from gmpy2 import mpq
 
 from exactprice.api import price_side
 from exactprice.casefile import Case, CaseLike, load
+from exactprice.casefile.trees import TREES
 from exactprice.errors import InputError
 from exactprice.market import Tree
 from exactprice.pricing.induction import SIDES, Side
-from exactprice.pricing.prices import Method, Price
-from exactprice.rational import rational
+from exactprice.pricing.prices import Method, Price, Quantity
+from exactprice.rational import decimal_exponent, rational
 from exactprice.reals import nearby
 
 Request: TypeAlias = dict[str, Any]
@@ -24,7 +25,9 @@ Request: TypeAlias = dict[str, Any]
 Family: TypeAlias = tuple[str, int, Callable[[Random], Request]]
 """A name, how many requests it gets in a run, and how to draw one."""
 
-_DIGITS = 20
+_PLACES, _FIGURES = 20, 16
+"""The truth is enclosed to both: so many places, and so many figures of the scale."""
+_LEAST_PROBABILITY = mpq(1, 10**6)
 _NODE_NUMBERS = ("bid", "ask", "cash", "shares")
 
 
@@ -76,13 +79,41 @@ class Trial:
         except InputError:
             return False
 
+    @property
+    def is_fair(self) -> bool:
+        """Whether it has a price that every right program should find.
+
+        A tree meant for odd step counts is given even ones in many ways. And where a probability
+        is next to 0, the usual formulas for the factors lose their digits in doubles.
+        """
+        lattice = self._body.get("lattice", {})
+        if TREES[lattice.get("tree", "crr")].is_for_odd_steps and lattice["steps"] % 2 == 0:
+            return False
+        if not self.has_a_price:
+            return False
+        probabilities = self.case.lattice and self.case.lattice.probabilities
+        return all(p >= _LEAST_PROBABILITY for p in probabilities or ())
+
+    def changed(self, **fields: Any) -> Trial:
+        """A lattice trial with other values for some fields."""
+        trial = Trial.from_request({"lattice": self._body["lattice"] | fields}, self.id)
+        trial.sides = self.sides
+        return trial
+
+    def quantity(self, side: Side) -> Quantity:
+        """Under a probability that is given, the value stands for both prices."""
+        is_given = self._body.get("lattice", {}).get("probability", "martingale") != "martingale"
+        return "value" if is_given else side
+
     def expected(self, side: Side) -> Price:
         if side not in self._known:
-            lattice = self._body.get("lattice")
-            if lattice and side == "bid" and lattice["kind"] == "binomial" and not lattice["cost"]:
-                return self.expected("ask")  # the market is complete
+            lattice, quantity = self._body.get("lattice"), self.quantity(side)
+            is_complete = lattice and lattice["kind"] == "binomial" and not lattice["cost"]
+            if side == "bid" and (is_complete or quantity == "value"):
+                return self.expected("ask")
             method: Method = "enclose" if lattice else "auto"
-            self._known[side] = price_side(self.case, side, digits=_DIGITS, method=method)
+            digits = max(_PLACES, _FIGURES - decimal_exponent(self.scale))
+            self._known[side] = price_side(self.case, quantity, digits=digits, method=method)
         return self._known[side]
 
     @cached_property
@@ -105,6 +136,11 @@ def as_double(value: mpq) -> float:
     return int(close.numerator) / int(close.denominator)
 
 
+def step_length(lattice: Mapping[str, Any]) -> float:
+    """In years. A lattice with no maturity counts time in steps."""
+    return float(lattice.get("maturity", lattice["steps"]) / lattice["steps"])
+
+
 def nodes_request(tree: Tree) -> Request:
     nodes = []
     for node in tree:
@@ -121,10 +157,22 @@ def _node_table(node: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _lattice_tables(lattice: Mapping[str, Any]) -> dict[str, Any]:
-    model = {key: lattice[key] for key in ("kind", "steps", "cost_at_start")}
-    model |= {key: exactly(lattice[key]) for key in ("spot", "volatility", "maturity", "cost")}
-    model["continuous_rate"] = exactly(lattice["rate"])
+    given = ("kind", "tree", "steps", "cost_at_start")
+    model = {key: lattice[key] for key in given if key in lattice}
+    numbers = ("spot", "volatility", "up", "down", "maturity", "cost", "sell_cost", "probability")
+    model |= {
+        key: exactly(lattice[key]) for key in numbers if not isinstance(lattice.get(key, ""), str)
+    }
+    if "sell_cost" in model:
+        model["buy_cost"] = model.pop("cost")
+    rate, compounding = exactly(lattice["rate"]), lattice.get("compounding", "continuous")
+    if compounding == "simple":
+        model["step_rate"] = rate * model.get("maturity", model["steps"]) / model["steps"]
+    else:
+        model.setdefault("maturity", model["steps"])
+        model[f"{compounding}_rate"] = rate
     if lattice["dividend_yield"]:
+        model.setdefault("maturity", model["steps"])
         model["dividend_yield"] = exactly(lattice["dividend_yield"])
     strike = exactly(lattice["strike"])
     if lattice["payoff"] == "bull spread":

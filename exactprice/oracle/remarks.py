@@ -1,0 +1,71 @@
+"""What a run's failures have to say: a likely cause, and any flag that was perhaps meant."""
+
+from collections.abc import Iterator
+
+from exactprice.oracle.conventions import describe_tree
+from exactprice.oracle.running import Run
+from exactprice.oracle.subject import Subject, other_meaning
+from exactprice.oracle.trial import exactly
+from exactprice.rational import Number, rational, rounded
+from exactprice.text import wrapped
+
+_MOST_STEP_COUNTS = 10
+_MOST_PLACES = 8
+
+
+def remarks(subject: Subject, run: Run, tolerance: Number) -> list[str]:
+    lines = list(map(wrapped, (*_on_prices(subject, run, tolerance), *_on_trouble(subject, run))))
+    if subject.reading and run.smallest:
+        lines.insert(0, f"It fails on {subject.reading.call(run.smallest.trial.request)}")
+    return lines
+
+
+def _on_prices(subject: Subject, run: Run, tolerance: Number) -> Iterator[str]:
+    wrong = [outcome for outcome in run.failures if outcome.failure == "wrong price"]
+    is_probed = subject.reading and "tree" in subject.reading.probed
+    if is_probed and run.passed and not run.failures:
+        yield f"It fits one tree throughout: {describe_tree(subject.support)}."
+    if not wrong:
+        return
+    if run.mistakes:
+        yield f"The wrong prices are what comes of: {'; or '.join(run.mistakes)}."
+    counts = sorted({outcome.trial.case.steps for outcome in wrong})
+    if subject.support.takes_lattices and len(counts) <= _MOST_STEP_COUNTS < run.passed / 20:
+        yield f"Its prices are wrong only with {', '.join(map(str, counts))} steps."
+    if places := _places_rounded_to(run):
+        yield f"It rounds right prices to {places} decimals. Judge it before it rounds."
+    elif flag := other_meaning(subject, tolerance):
+        yield f"Its prices on small lattices fit {flag}. If that is what it means, run it so."
+    elif is_probed and not subject.fits_a_probe:
+        yield f"It fits no named tree. The nearest is {subject.support.tree}; --tree picks another."
+
+
+def _places_rounded_to(run: Run) -> int | None:
+    deviations = [each for outcome in run.outcomes for each in outcome.deviations]
+    for places in range(1, _MOST_PLACES + 1):
+        if all(
+            each.got == float(rounded(exactly(each.got), places))
+            and each.absolute <= rational(f"5e-{places + 1}") + each.allowed
+            for each in deviations
+        ):
+            return places
+    return None
+
+
+def _on_trouble(subject: Subject, run: Run) -> Iterator[str]:
+    kinds = {outcome.failure for outcome in run.failures}
+    is_answered = any(outcome.deviations for outcome in run.outcomes)
+    takes_lattices = subject.support.takes_lattices
+    if kinds and not is_answered:
+        is_one_sided = all(each.message.startswith("the answer has no") for each in run.failures)
+        if subject.reading:
+            yield "No case got a price. If the reading above is wrong, mend it with --map or --fix."
+        elif is_one_sided:
+            yield 'An answer has "ask" and "bid", or "price". For just one of them, give --side.'
+        elif not takes_lattices:
+            yield "No case got an answer. If the program takes spot and strike, add --lattice."
+        return
+    if any(outcome.is_refusal for outcome in run.failures):
+        yield "If it is meant to refuse such cases, add --skip-refused."
+    if "hang" in kinds and takes_lattices:
+        yield "If it is only slow on long lattices, give --max-steps or a longer --timeout."

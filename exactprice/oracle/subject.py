@@ -1,0 +1,117 @@
+"""Whatever is to be judged, made to answer requests; and what it may have meant if it fails."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from exactprice.errors import InputError, located
+from exactprice.oracle import conventions
+from exactprice.oracle.judging import Outcome
+from exactprice.oracle.plain.flags import CHOICES, Spelling
+from exactprice.oracle.plain.probing import Remembering, readings
+from exactprice.oracle.plain.reading import Reading
+from exactprice.oracle.plain.signature import ORDERS, Overrides, Signature
+from exactprice.oracle.program import Pricer
+from exactprice.oracle.running import outcomes_of
+from exactprice.oracle.support import ASSUMPTIONS, Support
+from exactprice.oracle.transcript import NoAnswerError
+from exactprice.pricing.induction import SIDES
+from exactprice.rational import Number
+
+_SLOW_IMPORT = (
+    "its file is still being imported. Put the work that it does as a script under "
+    '`if __name__ == "__main__":`, or raise --timeout'
+)
+
+
+@dataclass(frozen=True)
+class Subject:
+    pricer: Pricer
+    support: Support
+    fits_a_probe: bool = True
+    """If not, its tree is only the nearest."""
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.pricer if isinstance(self.pricer, Reading) else None
+
+
+def program_subject(program: Pricer, support: Support, tolerance: Number) -> Subject:
+    """A program on the protocol. All that may be open is which price of its tree it gives."""
+    supports = list(conventions.on_each_tree(support, [support.tree])) if support.tree else []
+    if len(supports) < 2:
+        return Subject(program, support)
+    remembering = Remembering(program)
+    subjects = [Subject(remembering, each) for each in supports]
+    fit = _best_fit(subjects, tolerance)
+    return Subject(program, supports[fit.candidate] if fit else support)
+
+
+def function_subject(
+    callee: Pricer, stated: Support, overrides: Overrides, tolerance: Number
+) -> Subject:
+    """A Python function, be it plain or a function of one request."""
+    try:
+        signature = Signature.from_json(callee.ask({"id": "", "signature": True})["result"])
+    except NoAnswerError as error:
+        cause = _SLOW_IMPORT if error.kind == "hang" else error
+        raise InputError(f"the program cannot be started: {cause}") from None
+    if signature.takes_a_request and overrides == Overrides():
+        return program_subject(callee, stated, tolerance)
+    with located(signature.name):
+        found = readings(Remembering(callee), signature, stated, overrides)
+    fit = _best_fit([Subject(each, each.support) for each in found], tolerance)
+    assert fit
+    best = replace(found[fit.candidate], callee=callee)
+    return Subject(best, best.support, fit.misses < fit.probed)
+
+
+def other_meaning(subject: Subject, tolerance: Number) -> str:
+    """The flag, if there is one, that would make the subject right on every probe."""
+    if not subject.support.takes_lattices:
+        return ""
+    if reading := subject.reading:
+        subject = replace(subject, pricer=replace(reading, callee=Remembering(reading.callee)))
+    others = [("", subject), *_neighbours(subject)]
+    fit = _best_fit([each for _, each in others], tolerance, perfect=True)
+    return others[fit.candidate][0] if fit else ""
+
+
+def _best_fit(
+    subjects: list[Subject], tolerance: Number, perfect: bool = False
+) -> conventions.Fit | None:
+    def attempt(subject: Subject, lattice: dict[str, Any]) -> Outcome:
+        trial = conventions.probe(subject.support, lattice)
+        if not trial.has_a_price:
+            return Outcome(trial, skipped="it has no price")
+        return next(outcomes_of(subject.pricer, [trial], subject.support, tolerance))
+
+    return conventions.best_fit(subjects, attempt, perfect)
+
+
+def _neighbours(subject: Subject) -> Iterator[tuple[str, Subject]]:
+    """The subjects that differ from this one by a flag."""
+    support, reading = subject.support, subject.reading
+    if "up" not in support.extras:
+        for other in conventions.on_each_tree(conventions.without_tree(support)):
+            yield f"--tree {other.tree}", replace(subject, support=other)
+    if not reading:
+        return
+    for key, choices in CHOICES.items():
+        flags = {n: s for n, s in reading.arguments.items() if isinstance(s, Spelling)}
+        if name := next((n for n, spelling in flags.items() if spelling.field == key), None):
+            swapped = flags[name].swapped()
+            pricer = replace(reading, arguments={**reading.arguments, name: swapped})
+            flag = f"--map {name}={key}:{'/'.join(map(str, swapped.values))}"
+            yield flag, replace(subject, pricer=pricer)
+        elif support.fixed[key] in choices:
+            for choice in choices:
+                flag = f"--{choice}{'s' * (key == 'payoff')}"
+                yield flag, replace(subject, support=support.assuming(**{key: choice}))
+    for rule in ASSUMPTIONS["compounding"]:
+        other = support.assuming(compounding=rule)
+        yield f"--assume compounding={rule}", replace(subject, support=other)
+    for order in ORDERS if reading.order else ():
+        yield f"--returns {order}", replace(subject, pricer=replace(reading, order=order))
+    for side in () if support.zero_cost else SIDES:
+        yield f"--side {side}", replace(subject, support=replace(support, side=side))
