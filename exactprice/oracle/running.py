@@ -115,7 +115,7 @@ def _common_mistakes(failures: Sequence[Outcome]) -> list[str]:
     possible: set[str] | None = None
     wrong = [(o.trial, d) for o in failures for d in o.deviations if d.absolute > d.allowed]
     for trial, deviation in wrong:
-        prices = mistaken_prices(trial.case, trial.quantity(deviation.side))
+        prices = mistaken_prices(trial.case, deviation.side)
         fitting = {name for name, price in prices.items() if not price or _gives(deviation, price)}
         matched.update(name for name in prices if prices[name] and name in fitting)
         possible = fitting if possible is None else possible & fitting

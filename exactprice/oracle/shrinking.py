@@ -22,8 +22,7 @@ _PLAIN_LATTICE: dict[str, list[Any]] = {
     "probability": [0.5, 0.25],
     "sell_cost": [0.0, 0.125, 0.03125],
     "spot": [100.0],
-    "strike": [100.0, 80.0, 120.0],
-    "upper_strike": [120.0, 110.0],
+    "strike": [100.0],
 }
 
 
