@@ -113,6 +113,15 @@ def without_tree(support: Support) -> Support:
     return replace(support, tree=None, assumed=kept)
 
 
+def tree_in(words: Sequence[str]) -> str | None:
+    """The tree that some words name, by its first author or its initials."""
+    for name, tree in TREES.items():
+        first, *others = parts = tree.title.lower().split("-")
+        if first in words or (others and "".join(part[0] for part in parts) in words):
+            return name
+    return None
+
+
 def describe_tree(support: Support) -> str:
     name, fixed = support.tree or "crr", support.fixed
     kind = " trinomial" * (fixed.get("kind") == "trinomial")

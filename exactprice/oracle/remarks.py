@@ -36,8 +36,8 @@ def _on_prices(subject: Subject, run: Run, tolerance: Number) -> Iterator[str]:
         yield f"It rounds right prices to {places} decimals. Judge it before it rounds."
     elif flag := other_meaning(subject, tolerance):
         yield f"Its prices on small lattices fit {flag}. If that is what it means, run it so."
-    elif is_probed and not subject.fits_a_probe:
-        yield f"It fits no named tree. The nearest is {subject.support.tree}; --tree picks another."
+    elif is_probed and subject.rivals:
+        yield f"It fits no named tree, so was judged as {subject.support.tree}; see --tree."
 
 
 def _places_rounded_to(run: Run) -> int | None:

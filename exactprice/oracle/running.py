@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import tee
 
+from exactprice.errors import UndecidedError
 from exactprice.marking.mistakes import mistaken_prices
 from exactprice.oracle.judging import Deviation, Outcome, judge
 from exactprice.oracle.program import Pricer, replies
@@ -48,8 +49,11 @@ def outcomes_of(
     for trial, reply in zip(judged, answers, strict=False):
         if isinstance(reply, NoAnswerError):
             yield Outcome(trial, reply.kind, str(reply), is_refusal=reply.is_reported)
-        else:
+            continue
+        try:
             yield judge(trial, reply, support.sides, tolerance)
+        except UndecidedError:
+            yield Outcome(trial, skipped="their exact price could not be proven")
 
 
 def run(
@@ -62,7 +66,7 @@ def run(
     def attempt(chosen: Iterable[Trial]) -> Iterator[Outcome]:
         for outcome in outcomes_of(program, chosen, support, tolerance):
             is_excused = skip_refused and outcome.is_refusal
-            yield Outcome(outcome.trial, skipped=outcome.message) if is_excused else outcome
+            yield Outcome(outcome.trial, skipped="it refused them") if is_excused else outcome
 
     outcomes: list[Outcome] = []
     with progress(len(trials)) as advance:
@@ -115,7 +119,7 @@ def _common_mistakes(failures: Sequence[Outcome]) -> list[str]:
     possible: set[str] | None = None
     wrong = [(o.trial, d) for o in failures for d in o.deviations if d.absolute > d.allowed]
     for trial, deviation in wrong:
-        prices = mistaken_prices(trial.case, deviation.side)
+        prices = mistaken_prices(trial.case, trial.quantity(deviation.side), possible)
         fitting = {name for name, price in prices.items() if not price or _gives(deviation, price)}
         matched.update(name for name in prices if prices[name] and name in fitting)
         possible = fitting if possible is None else possible & fitting

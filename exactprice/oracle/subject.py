@@ -1,6 +1,8 @@
 """Whatever is to be judged, made to answer requests; and what it may have meant if it fails."""
 
-from collections.abc import Iterator
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,8 +30,8 @@ _SLOW_IMPORT = (
 class Subject:
     pricer: Pricer
     support: Support
-    fits_a_probe: bool = True
-    """If not, its tree is only the nearest."""
+    rivals: Sequence[Subject] = ()
+    """If it is right on no probe: all that it could have been taken for, with no better success."""
 
     @property
     def reading(self) -> Reading | None:
@@ -60,10 +62,15 @@ def function_subject(
         return program_subject(callee, stated, tolerance)
     with located(signature.name):
         found = readings(Remembering(callee), signature, stated, overrides)
-    fit = _best_fit([Subject(each, each.support) for each in found], tolerance)
+    subjects = [Subject(each, each.support) for each in found]
+    fit = _best_fit(subjects, tolerance)
     assert fit
-    best = replace(found[fit.candidate], callee=callee)
-    return Subject(best, best.support, fit.misses < fit.probed)
+    fits_none = fit.misses == fit.probed
+    best = _likeliest(subjects, fit, signature, tolerance) if fits_none else subjects[fit.candidate]
+    assert best.reading
+    return Subject(
+        replace(best.reading, callee=callee), best.support, subjects if fits_none else ()
+    )
 
 
 def other_meaning(subject: Subject, tolerance: Number) -> str:
@@ -72,9 +79,22 @@ def other_meaning(subject: Subject, tolerance: Number) -> str:
         return ""
     if reading := subject.reading:
         subject = replace(subject, pricer=replace(reading, callee=Remembering(reading.callee)))
-    others = [("", subject), *_neighbours(subject)]
+    others = [("", subject), *_other_trees(subject)]
+    others += (pair for each in subject.rivals or [subject] for pair in _other_readings(each))
     fit = _best_fit([each for _, each in others], tolerance, perfect=True)
     return others[fit.candidate][0] if fit else ""
+
+
+def _likeliest(
+    subjects: list[Subject], nearest: conventions.Fit, signature: Signature, tolerance: Number
+) -> Subject:
+    """For a function that fits nothing: the tree in its name, or CRR unless one is far nearer."""
+    named = conventions.tree_in(signature.words)
+    usual = [each for each in subjects if each.support.tree == (named or "crr")]
+    fit = _best_fit(usual, tolerance)
+    if fit and (named or fit.error <= 2 * nearest.error):
+        return usual[fit.candidate]
+    return subjects[nearest.candidate]
 
 
 def _best_fit(
@@ -89,12 +109,15 @@ def _best_fit(
     return conventions.best_fit(subjects, attempt, perfect)
 
 
-def _neighbours(subject: Subject) -> Iterator[tuple[str, Subject]]:
-    """The subjects that differ from this one by a flag."""
-    support, reading = subject.support, subject.reading
-    if "up" not in support.extras:
-        for other in conventions.on_each_tree(conventions.without_tree(support)):
+def _other_trees(subject: Subject) -> Iterator[tuple[str, Subject]]:
+    if "up" not in subject.support.extras:
+        for other in conventions.on_each_tree(conventions.without_tree(subject.support)):
             yield f"--tree {other.tree}", replace(subject, support=other)
+
+
+def _other_readings(subject: Subject) -> Iterator[tuple[str, Subject]]:
+    """Those that differ from a plain function's by one flag."""
+    support, reading = subject.support, subject.reading
     if not reading:
         return
     for key, choices in CHOICES.items():

@@ -57,6 +57,11 @@ class Signature:
         return len(required) <= 1 and not usual >= {"spot", "strike"}
 
     @property
+    def words(self) -> list[str]:
+        """Of its name, be that in snake case or camel case."""
+        return [word.lower() for word in re.findall(_WORD, self.name)]
+
+    @property
     def order(self) -> str | None:
         """Of the pair that it returns, if its docstring shows one."""
         pair = re.search(r"\(\s*(ask|bid)\w*\s*,\s*(?!\1)(ask|bid)\w*\s*\)", self.doc.lower())
@@ -64,7 +69,7 @@ class Signature:
 
     def says(self, first: str, second: str) -> str | None:
         """The one of two words that the function's name uses, or else its docstring's summary."""
-        words = [word.lower() for word in re.findall(_WORD, self.name)]
+        words = self.words
         named = [
             key for key in (first, second) if any(re.fullmatch(_IN_A_NAME[key], w) for w in words)
         ]
