@@ -1,72 +1,187 @@
 """Marking a person's own working. docs/claims.md describes how it is written."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, partial
 from typing import Any
 
+from gmpy2 import mpq
+
 from exactprice.api import solve
-from exactprice.casefile import CaseLike, load
-from exactprice.casefile.section import Section
-from exactprice.errors import InputError, located
-from exactprice.marking.functions import judge_functions
+from exactprice.casefile import Case, CaseLike, load
+from exactprice.casefile.document import parse_document
+from exactprice.casefile.section import Section, as_table, key_hint
+from exactprice.errors import InputError, LimitError, UndecidedError, located, quoted
+from exactprice.marking import paper
+from exactprice.marking.paper.money import Money
+from exactprice.marking.paper.setting import Setting
 from exactprice.marking.prices import judge_price, judge_pure
-from exactprice.marking.processes import judge_processes
-from exactprice.marking.verdict import Status, Verdict
-from exactprice.marking.written import Written, without_blanks
-from exactprice.pricing.induction import PARTIES, SIDES, read_side
+from exactprice.marking.textbook import judge_textbook
+from exactprice.marking.verdict import Question, Status, Verdict
+from exactprice.marking.written import Written, is_blank, read_tolerance
+from exactprice.pricing.induction import PARTIES, SIDES, Side
+from exactprice.pricing.solution import Solution
+from exactprice.rational import Number
+from exactprice.reals.printing import to_figures
 
-__all__ = ["Status", "Verdict", "check"]
+__all__ = ["Question", "Status", "Verdict", "check", "judge", "judge_file"]
 
-_WORKING_KEYS = {
-    "seller": (*"uwvzUWVZ", "hedge", "chi", "tau", "P", "S"),
-    "buyer": (*"uwvz", "hedge", "tau", "P", "S"),
-}
-_KEYS = (*SIDES, "pure", *_WORKING_KEYS)
-_HINTS = dict.fromkeys(["price", "value"], "Say which: ask or bid.")
+_KEYS = (*SIDES, "price", "pure", "money", "tree", *PARTIES.values())
+_HINTS = {"value": "Did you mean price, or value under [claims.tree]?"}
+_IRRATIONAL_NODES = 1_000  # at which functions are judged in irrational numbers
 
 
-def check(case: CaseLike, claims: Mapping[str, Any] | None = None) -> list[Verdict]:
-    """A verdict on each of the `claims`, or on those in the case's own `[claims]`.
+def check(
+    case: CaseLike, claims: Mapping[str, Any] | None = None, *, tolerance: Number = 0
+) -> list[Verdict]:
+    """A verdict on each of the `claims` that is answered, or on those in the case's `[claims]`.
+
+    An answer that cannot be read is an error.
 
     >>> print(*check("clinical", {"ask": "3.6", "bid": "1 1/5"}), sep="\\n")
     ask: wrong. 3.6 is not the ask, which is 9/2. It is what comes of: pure stopping times only...
     bid: correct. 1 1/5
     """
     case = load(case)
+    verdicts = judge(case, claims, tolerance=tolerance)
+    require_answers(case, verdicts)
+    return [verdict for verdict in verdicts if verdict.status is not Status.BLANK]
+
+
+def judge(
+    case: CaseLike, claims: Mapping[str, Any] | None = None, *, tolerance: Number = 0
+) -> list[Verdict]:
+    """A verdict on every question in the claims, the blank and the unreadable ones included.
+
+    >>> for verdict in judge("clinical", {"seller": {"z": {"u": "3 - 8y", "d": ""}}, "ask": "?"}):
+    ...     print(verdict.question.quantity, verdict.question.node, verdict.status, verdict.hint)
+    z u wrong It differs at y = 0.
+    z d blank
+    ask  unreadable [claims], ask: cannot read '?': expected a number, but found '?'
+    """
+    case, allowed = load(case), read_tolerance(tolerance)
+    _ = case.market  # a case that is unusable is no fault of the answers
     with case.blamed():
-        given = without_blanks(case.document.get("claims", {}) if claims is None else claims)
-        table = Section("[claims]", given or {}, _KEYS, case.parameters, _HINTS)
-        if not table.table:
+        given = case.document.get("claims", {}) if claims is None else claims
+        table, strays = _known("[claims]", given, _KEYS, case)
+        return [*strays, *_Marking(case, table, allowed).verdicts()]
+
+
+def judge_file(
+    case: Case,
+    data: bytes,
+    name: str,
+    notes: list[str],
+    *,
+    ranges: Mapping[str, str] | None = None,
+    tolerance: Number = 0,
+    encoding: str | None = None,
+) -> list[Verdict]:
+    """As `judge`, for the bytes of a claims file or a workbook. How it was read goes in `notes`."""
+    with located(name):
+        if ranges:
+            raise InputError("a range is for a workbook, and this is not one")
+        document = parse_document(data, name, notes, encoding)
+    return judge(case, document.get("claims", document), tolerance=tolerance)
+
+
+def require_answers(case: Case, verdicts: Sequence[Verdict]) -> None:
+    """Raises the error of the first answer that is unreadable, or one if nothing is answered."""
+    with case.blamed():
+        if error := next((verdict.error for verdict in verdicts if verdict.error), None):
+            raise error
+        if all(verdict.status is Status.BLANK for verdict in verdicts):
+            blanks = f", as all {len(verdicts)} questions are still blank" * (len(verdicts) > 1)
             raise InputError(
-                'there is nothing to check. Give an answer under [claims], as in ask = "9/2"'
+                f"there is nothing to check{blanks}. "
+                'Give an answer under [claims], as in ask = "9/2"'
             )
-        verdicts, own_prices = [], {}
-        solution = solve(case) if table.table.keys() - set(SIDES) else None
+
+
+def _known(
+    place: str, given: Any, keys: Sequence[str], case: Case, party: str = ""
+) -> tuple[Section, list[Verdict]]:
+    """The part of a table that has known keys, and verdicts on the rest."""
+    strays = []
+    try:
+        with located(place):
+            table = {} if is_blank(given) and not isinstance(given, Mapping) else as_table(given)
+    except InputError as error:
+        table, strays = {}, [Question(party or "claims").unreadable(error)]
+    for key in (key for key in table if key not in keys and not is_blank(table[key])):
+        problem = f"{place}: unknown key {quoted(key)}. {key_hint(key, keys, _HINTS)}"
+        strays.append(Question(key, party=party).unreadable(InputError(problem)))
+    known = {key: value for key, value in table.items() if key in keys}
+    return Section(place, known, keys, case.parameters), strays
+
+
+class _Marking:
+    def __init__(self, case: Case, claims: Section, tolerance: mpq) -> None:
+        self.case, self.claims, self.tolerance = case, claims, tolerance
+        self.workings: dict[Side, paper.Working] = {}
+
+    def verdicts(self) -> list[Verdict]:
+        claims, verdicts = self.claims, []
+        if "tree" in claims or "price" in claims:
+            verdicts = judge_textbook(self.case, claims, self.tolerance)
+        answered = {verdict.question for verdict in verdicts}
         for side, party in PARTIES.items():
-            if solution and party in table:
-                place, keys = f"[claims.{party}]", _WORKING_KEYS[party]
-                working = Section(place, table.table[party], keys, case.parameters)
-                if solution.stand_in:
-                    verdicts.append(_irrational(f"the {party}'s working"))
-                    continue
-                on_functions, own_prices[side] = judge_functions(solution, working, side)
-                verdicts += [*on_functions, *judge_processes(solution, working, side)]
-        for key in (key for key in (*SIDES, "pure") if key in table):
-            with located(table.at(key)):
-                claim = Written.read(table.table[key], case.parameters)
-            if key == "pure" and solution:
-                verdicts.append(
-                    _irrational("pure") if solution.stand_in else judge_pure(solution, claim)
-                )
-                continue
-            side = read_side(key)
-            verdict = judge_price(case, side, claim)
-            if verdict.status is Status.WRONG and any(map(claim.admits, own_prices.get(side, []))):
-                detail = f"{verdict.detail} It follows from your functions."
-                verdict = Verdict(key, Status.CARRIED_FORWARD, detail)
-            verdicts.append(verdict)
-        return verdicts
+            verdicts += self._on_working(side) if party in claims else []
+        keys = [key for key in (*SIDES, "pure") if key in claims and Question(key) not in answered]
+        return verdicts + list(map(self._on_number, keys))
 
+    @cached_property
+    def _solution(self) -> Solution:
+        case = self.case
+        if case.market.size > _IRRATIONAL_NODES:
+            is_plainly_irrational = case.lattice and not case.lattice.is_rational
+            if is_plainly_irrational or not solve(case, stated=True).tree.is_rational:
+                raise paper.too_large(f"{_IRRATIONAL_NODES:,} nodes")
+        return solve(case, stated=True)
 
-def _irrational(subject: str) -> Verdict:
-    reason = "The model is irrational, so only its ask and bid can be judged with proof."
-    return Verdict(subject, Status.UNDECIDED, reason)
+    def _on_working(self, side: Side) -> Iterator[Verdict]:
+        party = PARTIES[side]
+        given, keys = self.claims.table[party], paper.KEYS[side]
+        table, strays = _known(f"[claims.{party}]", given, keys, self.case, party)
+        yield from strays
+        whole = Question(f"the {party}'s working")
+        try:
+            kind = self.claims.choice("money", list(Money)) if self._names_money() else "discounted"
+            setting = Setting(self._solution, side, table, Money(kind), self.tolerance)
+            working = paper.Working(setting)
+            yield from working.verdicts()
+            self.workings[side] = working
+        except (InputError, UndecidedError) as error:
+            yield whole.verdict(Status.BLANK) if is_blank(given) else whole.failed(error)
+
+    def _names_money(self) -> bool:
+        return not is_blank(self.claims.table.get("money"))
+
+    def _on_number(self, key: str) -> Verdict:
+        read = partial(Written.read, parameters=self.case.parameters, tolerance=self.tolerance)
+        claim = Question(key).read(self.claims.table[key], read, self.claims.at(key))
+        if isinstance(claim, Verdict):
+            return claim
+        side: Side = "ask" if key == "ask" else "bid"
+        try:
+            if key == "pure":
+                return judge_pure(self._solution, claim)
+            verdict = judge_price(self.case, side, claim)
+            if verdict.status is Status.UNDECIDED:
+                with suppress(LimitError, UndecidedError):
+                    verdict = self._on_closed_form(side, claim)
+            if verdict.is_false and side in self.workings:
+                return self.workings[side].reconsidered(verdict, claim)
+        except (InputError, UndecidedError) as error:
+            return Question(key).failed(error)
+        return verdict
+
+    def _on_closed_form(self, side: Side, claim: Written) -> Verdict:
+        """A price that no enclosure tells from the claim, judged by the exact working."""
+        price = self._solution.ask if side == "ask" else self._solution.bid
+        if claim.admits(price):
+            return Question(side).verdict(Status.CORRECT, str(claim))
+        gap = to_figures(abs(claim.value - price), 2)
+        return Question(side).verdict(
+            Status.WRONG, f"{claim} is not the {side}, but is off by {gap}."
+        )

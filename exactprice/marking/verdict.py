@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, TypeVar
 
-from exactprice.errors import InputError, located
+from exactprice.errors import InputError, UndecidedError, located
 from exactprice.marking.written import is_blank
 
 T = TypeVar("T")
@@ -45,6 +45,8 @@ class Verdict:
     question: Question | None = field(default=None, compare=False, repr=False)
     hint: str = field(default="", compare=False, repr=False)
     """What can be said in place of `detail` without giving the right answer away."""
+    given: str = field(default="", compare=False, repr=False)
+    """A number that was read from a workbook, as it stands there."""
     error: InputError | None = field(default=None, compare=False, repr=False)
     """Why the answer is unreadable."""
 
@@ -91,6 +93,13 @@ class Question:
 
     def unreadable(self, error: InputError) -> Verdict:
         return self.verdict(Status.UNREADABLE, str(error), hint=str(error), error=error)
+
+    def failed(self, error: InputError | UndecidedError) -> Verdict:
+        """The verdict when judging ends in an error."""
+        if isinstance(error, InputError):
+            return self.unreadable(error)
+        reason = f"{str(error)[:1].upper()}{str(error)[1:]}."
+        return self.verdict(Status.UNDECIDED, reason, hint=reason)
 
     def read(self, given: Any, reader: Callable[[Any], T], place: str) -> T | Verdict:
         """What `reader` makes of the answer at `place`, or else that it is blank or unreadable."""

@@ -17,7 +17,8 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactprice.casefile.section import read_number
-from exactprice.rational import DECIMAL_NUMBER, ONE, ZERO, plain, with_decimal
+from exactprice.errors import InputError
+from exactprice.rational import DECIMAL_NUMBER, ONE, ZERO, Number, plain, rational, with_decimal
 from exactprice.reals import bounds
 from exactprice.reals.intervals import Interval
 from exactprice.reals.printing import to_places
@@ -39,13 +40,12 @@ class Written:
         is_float = isinstance(given, Real) and not isinstance(given, Rational)
         if not is_float and not isinstance(given, str | Decimal):
             return Written(str(given), read_number(given, parameters), None, tolerance)
-        typed = getattr(given, "text", str(given)).strip()
-        text = plain(typed).lstrip("~≈ ")
+        text = plain(typed(given)).lstrip("~≈ ")
         value, match = read_number(text, parameters), _ONE_NUMBER.fullmatch(text)
         places = places_of(match[1]) if match else None
         if match and places is not None:
             places += 2 * len(match[2])
-        return Written(typed, value, places, tolerance)
+        return Written(typed(given), value, places, tolerance)
 
     @property
     def slack(self) -> mpq:
@@ -78,6 +78,17 @@ class Written:
         return self.text if len(self.text) <= 60 else self.text[:57] + "..."
 
 
+def read_tolerance(given: Number) -> mpq:
+    if (tolerance := rational(given)) < 0:
+        raise InputError("the tolerance cannot be negative")
+    return tolerance
+
+
+def typed(given: Any) -> str:
+    """The characters of an answer. An unquoted decimal in a file keeps its own."""
+    return str(getattr(given, "text", given)).strip()
+
+
 def places_of(numeral: str) -> int | None:
     """The decimal places of `1.20e2` or the like. None for an integer, which means itself."""
     if numeral.isdigit() or not re.fullmatch(DECIMAL_NUMBER, numeral):
@@ -93,13 +104,3 @@ def is_blank(given: Any) -> bool:
     if isinstance(given, Mapping | list | tuple):
         return all(map(is_blank, given.values() if isinstance(given, Mapping) else given))
     return given is None or (isinstance(given, str) and not given.strip())
-
-
-def without_blanks(given: Any) -> Any:
-    """The claims less those left empty, as they are on a fresh worksheet. None if all are."""
-    if isinstance(given, Mapping):
-        kept = {key: without_blanks(value) for key, value in given.items()}
-        return {key: value for key, value in kept.items() if value is not None} or None
-    if isinstance(given, list | tuple):
-        return given if any(without_blanks(item) is not None for item in given) else None
-    return None if isinstance(given, str) and not given.strip() else given

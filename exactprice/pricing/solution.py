@@ -45,6 +45,7 @@ class Solution(Displayed):
         self.stand_in = stand_in
         """Set if `tree` is a rational stand-in for an irrational model."""
         self.title = title
+        self._worked: dict[object, Any] = {}
 
     def __repr__(self) -> str:
         return f"<Solution of {self.title or 'a case'}{' (stand-in)' if self.stand_in else ''}>"
@@ -52,21 +53,28 @@ class Solution(Displayed):
     @cached_property
     def seller(self) -> dict[str, NodeFunctions[PiecewiseLinear]]:
         """Algorithm 3.1: u, w, v and z at each node."""
-        return self._run(SELLER)
+        return self.induction(SELLER)
 
     @cached_property
     def dual(self) -> dict[str, NodeFunctions[Concave]]:
         """Algorithm 3.2: U, W, V and Z at each node."""
-        return self._run(DUAL)
+        return self.induction(DUAL)
 
     @cached_property
     def buyer(self) -> dict[str, NodeFunctions[PiecewiseLinear]]:
         """Algorithm 3.5: the buyer's u, w, v and z at each node."""
-        return self._run(BUYER)
+        return self.induction(BUYER)
 
     def functions(self, side: Side) -> dict[str, NodeFunctions[PiecewiseLinear]]:
         """The seller's for the ask, and the buyer's for the bid."""
         return self.seller if side == "ask" else self.buyer
+
+    def induction(self, algorithm: Algorithm[F]) -> dict[str, NodeFunctions[F]]:
+        """The functions of any algorithm, worked once."""
+        if algorithm not in self._worked:
+            self._worked[algorithm] = self._run(algorithm)
+        functions: dict[str, NodeFunctions[F]] = self._worked[algorithm]
+        return functions
 
     @property
     def ask(self) -> mpq:

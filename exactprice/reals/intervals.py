@@ -1,6 +1,6 @@
-"""Intervals with rational ends, rounded outward to a number of significant bits.
+"""Intervals with exact ends. Their exp and log are rounded outward to so many significant bits.
 
-exp and log come from MPFR, whose results are correctly rounded in the direction asked for.
+These come from MPFR, whose results are correctly rounded in the direction asked for.
 """
 
 from __future__ import annotations
@@ -18,6 +18,36 @@ _LARGEST_EXPONENT = limits.DIGITS * 23 // 10  # as log(10) is about 2.3
 class Interval(NamedTuple):
     lower: mpq
     upper: mpq
+
+    @staticmethod
+    def at(value: mpq) -> Interval:
+        return Interval(value, value)
+
+    @property
+    def is_point(self) -> bool:
+        return self.lower == self.upper
+
+    def holds(self, value: mpq) -> bool:
+        return self.lower <= value <= self.upper
+
+    def nearest(self, value: mpq) -> mpq:
+        return min(max(value, self.lower), self.upper)
+
+    def meet(self, other: Interval) -> Interval | None:
+        """The part that the two share, if any."""
+        lower, upper = max(self.lower, other.lower), min(self.upper, other.upper)
+        return Interval(lower, upper) if lower <= upper else None
+
+    def minus(self, other: Interval) -> Interval:
+        return Interval(self.lower - other.upper, self.upper - other.lower)
+
+    def times(self, other: Interval) -> Interval:
+        products = [a * b for a in self for b in other]
+        return Interval(min(products), max(products))
+
+    def over(self, other: Interval) -> Interval:
+        """For a divisor that does not hold 0."""
+        return self.times(Interval(1 / other.upper, 1 / other.lower))
 
     def plus(self, other: Interval) -> Interval:
         return Interval(self.lower + other.lower, self.upper + other.upper)

@@ -12,8 +12,8 @@ means that the definition holds.
 at uu: the seller must be solvent after delivering the payoff, but is short by 5
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, TypeVar
 
 from gmpy2 import mpq
@@ -29,6 +29,8 @@ Given: TypeAlias = Mapping[Path, T] | Mapping[str, T]
 """A value for each path. Keys are paths, or text such as `"ud"`."""
 Strategy: TypeAlias = Given[Sequence[Number]]
 """The (cash, shares) held on arrival."""
+Unit: TypeAlias = Literal["cash", "price", ""]
+"""What an amount is in, if it is in money."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +39,14 @@ class Violation:
     rule: str
     amount: Extended
     """By how much the rule is missed; always above 0."""
+    unit: Unit = field(default="", compare=False, repr=False)
+
+    def written(self, number: Callable[[Extended], str] = with_decimal) -> str:
+        by = "" if isinstance(self.amount, Infinity) else f" by {number(self.amount)}"
+        return f"at {self.where}: {self.rule}{by}"
 
     def __str__(self) -> str:
-        by = "" if isinstance(self.amount, Infinity) else f" by {with_decimal(self.amount)}"
-        return f"at {self.where}: {self.rule}{by}"
+        return self.written()
 
 
 def liquidation_value(node: Node, cash: mpq, shares: mpq) -> mpq:
@@ -71,7 +77,7 @@ def self_financing(tree: Tree, strategy: Strategy) -> list[Violation]:
             gap = max(abs(held[branch][0] - new_cash), abs(held[branch][1] - new_shares))
             found.add(path, "one portfolio must be carried into all successors; they differ", gap)
         left_over = liquidation_value(node, cash - new_cash, shares - new_shares)
-        found.add(path, "the trade must pay for itself, but is short", -left_over)
+        found.add(path, "the trade must pay for itself, but is short", -left_over, "cash")
     return found.violations
 
 
@@ -81,7 +87,7 @@ def seller_superhedges(tree: Tree, strategy: Strategy) -> list[Violation]:
     for path, held in _portfolios(tree, strategy).items():
         if (left := margin(tree[path[-1]], held, -1)) is not None:
             rule = "the seller must be solvent after delivering the payoff, but is short"
-            found.add(path, rule, -left)
+            found.add(path, rule, -left, "cash")
     return self_financing(tree, strategy) + found.violations
 
 
@@ -90,7 +96,9 @@ def buyer_superhedges(tree: Tree, strategy: Strategy, stop: Given[bool]) -> list
     stops, found = _adapted(tree, stop), _Findings(tree)
     for path, held in _portfolios(tree, strategy).items():
         if stops[path] and (left := margin(tree[path[-1]], held, 1)) is not None:
-            found.add(path, "the buyer must be solvent after exercising, but is short", -left)
+            found.add(
+                path, "the buyer must be solvent after exercising, but is short", -left, "cash"
+            )
     timing = stopping_time(tree, stop) + exercise_is_allowed(tree, stop)
     return self_financing(tree, strategy) + timing + found.violations
 
@@ -146,13 +154,16 @@ def approximate_martingale(
             later[path[:-1]] += later[path] + mass[path] * weights[path] * prices[path]
     for path, so_far in _running_sums(weights).items():
         node = tree[path[-1]]
-        found.add(path, "S must be at least the bid, but is below", node.bid - prices[path])
-        found.add(path, "S must be at most the ask, but is above", prices[path] - node.ask)
+        found.add(
+            path, "S must be at least the bid, but is below", node.bid - prices[path], "price"
+        )
+        found.add(path, "S must be at most the ask, but is above", prices[path] - node.ask, "price")
         if mass[path] > 0 and node.successors:
             expected, left = later[path] / mass[path], 1 - so_far
             rule = "the expectation of chi*S over later steps must be"
-            found.add(path, f"{rule} at least chi* x bid, but is below", left * node.bid - expected)
-            found.add(path, f"{rule} at most chi* x ask, but is above", expected - left * node.ask)
+            below, above = left * node.bid - expected, expected - left * node.ask
+            found.add(path, f"{rule} at least chi* x bid, but is below", below, "price")
+            found.add(path, f"{rule} at most chi* x ask, but is above", above, "price")
     return mixed_stopping_time(tree, chi) + probability_measure(tree, P) + found.violations
 
 
@@ -191,9 +202,9 @@ class _Findings:
         self.tree = tree
         self.violations: list[Violation] = []
 
-    def add(self, path: Path, rule: str, missed_by: Extended) -> None:
+    def add(self, path: Path, rule: str, missed_by: Extended, unit: Unit = "") -> None:
         if missed_by > 0:
-            self.violations.append(Violation(label(self.tree, path), rule, missed_by))
+            self.violations.append(Violation(label(self.tree, path), rule, missed_by, unit))
 
 
 def _sums_to_one(tree: Tree, weights: dict[Path, mpq], what: str) -> list[Violation]:

@@ -52,7 +52,14 @@ def test_trailing_zeros_survive_a_file(cli, write):
 def test_irrational_prices(cli):
     assert statuses({"ask": "4.48846", "bid": "4.48845"}, "hull-put") == [CORRECT, WRONG]
     exactly_five = ["--set", "model.cost=2%", "--set", "claims.ask=9.2537", "--set", "claims.bid=5"]
-    assert cli("check", "bull-binomial", *exactly_five).status == 3
+    assert cli("check", "bull-binomial", *exactly_five).status == 0
+
+
+def test_an_irrational_price_in_closed_form():
+    """One step of a put at the money: the down move's probability times its discounted payoff."""
+    case = ep.load("hull-put", {"model.steps": 1, "model.maturity": 1})
+    price = "(e^0.4 - e^0.1)/(e^0.4 - e^-0.4) * (50 - 50 * e^-0.4) * e^-0.1"
+    assert statuses({"ask": price, "bid": f"{price} + 10^-200"}, case) == [CORRECT, WRONG]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,135 @@
+"""What Algorithm 3.4 says of a stopping time and martingale that are written in decimals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from gmpy2 import mpq
+
+from exactprice.functions import Concave, Line, concave_cap
+from exactprice.market import Path, Tree
+from exactprice.market.paths import all_paths
+from exactprice.marking.paper.entries import branches
+from exactprice.marking.paper.rounding import figure
+from exactprice.marking.written import Written
+from exactprice.pricing.induction import DUAL, every_node
+from exactprice.pricing.stopping import Dual, MixedStop, mixed_stopping
+from exactprice.rational import ONE
+
+
+@dataclass(frozen=True)
+class Guide:
+    tree: Tree
+    worked: Tree
+    """The tree on which the algorithm runs. Its paths are those of `tree`, in the same order."""
+
+    @cached_property
+    def stops(self) -> dict[Path, MixedStop]:
+        worked = mixed_stopping(self.worked, self._dual)
+        return {path: worked[twin] for path, twin in self.twins.items()}
+
+    @cached_property
+    def twins(self) -> dict[Path, Path]:
+        return dict(zip(all_paths(self.tree), all_paths(self.worked), strict=True))
+
+    def forced(self) -> Iterator[tuple[str, Path, mpq]]:
+        """The values of chi, S, p and P that every optimal answer shares.
+
+        An optimal answer takes the caps apart as the algorithm does. So it must agree with it for
+        as long as there is only one way to do that.
+        """
+        root = next(iter(self.twins))
+        corners = self._dual[self.worked.root.name].z.points
+        peaks = [value for _, value in corners if value == max(value for _, value in corners)]
+        waiting = [root] if len(peaks) == 1 else []
+        while waiting:
+            at, name = self.stops[path := waiting.pop()], self.twins[path][-1]
+            here, following = self._dual[name], branches(self.tree, path)
+            if following and not _splits_one_way([here.v, here.u], at.Y):
+                continue
+            yield "chi", path, at.chi
+            if at.exercised:
+                yield "S", path, at.S
+            later = [self._dual[each].z for each in self.worked[name].successors]
+            if at.exercised < 1 and _splits_one_way(later, at.X):
+                for branch in following:
+                    yield from [
+                        ("p", branch, self.stops[branch].p),
+                        ("P", branch, self.stops[branch].P),
+                    ]
+                    waiting += [branch] if self.stops[branch].p else []
+
+    @cached_property
+    def _dual(self) -> Dual:
+        return every_node(self.worked, DUAL)
+
+
+def _splits_one_way(functions: Sequence[Concave], x: mpq) -> bool:
+    """Whether just one convex combination of the functions attains their cap at x."""
+    left, right = concave_cap(*functions).corners_around(x)
+    if left is right:
+        return sum(function(x) == left[1] for function in functions) == 1
+    chord = Line.through(*left, (right[1] - left[1]) / (right[0] - left[0]))
+    touching = [sum(chord.at(x) == value for x, value in f.points) for f in functions]
+    return sorted(filter(None, touching)) == [1, 1] or sum(map(bool, touching)) == 1
+
+
+def following_chi(given: Mapping[Path, Written], guides: Sequence[Guide]) -> dict[Path, Written]:
+    """Each χ that is λ times what the person's own figures leave is replaced by the true one."""
+    result = dict(given)
+    lefts: dict[Path, list[mpq]] = {(): [ONE]}
+    for path, true in guides[0].stops.items():
+        stops, before = [guide.stops[path] for guide in guides], lefts[path[:-1]]
+        if (written := given.get(path)) is None:
+            lefts[path] = before
+            continue
+        parts = [x for at in stops for x in _with_figure(at.exercised, written)]
+        pairs = [
+            (part * left, left) for left in [*before, *(at.left for at in stops)] for part in parts
+        ]
+        kept = [left - chi for chi, left in pairs if written.admits(chi)]
+        lefts[path] = list(dict.fromkeys([before[0] - written.value, *kept]))[:4]
+        if kept:
+            result[path] = _reaching(written, true.chi)
+    return result
+
+
+def following_mass(
+    given: Mapping[Path, Written], guides: Sequence[Guide], is_conditional: bool
+) -> dict[Path, Written]:
+    """The same for probabilities: p times the person's own figure for the path before."""
+    result, tree = dict(given), guides[0].tree
+    masses: dict[Path, list[mpq]] = {next(iter(guides[0].stops)): [ONE]}
+    for path in guides[0].stops:
+        following = branches(tree, path)
+        totals = [ONE] if is_conditional else [*masses[path], *(g.stops[path].P for g in guides)]
+        for branch in following:
+            chances = [guide.stops[branch].p for guide in guides]
+            if (written := given.get(branch)) is None:
+                masses[branch] = [chances[0] * total for total in masses[path]]
+                continue
+            others = [[g.stops[each].p for each in following if each != branch] for g in guides]
+            chances += [x for p in chances for x in _with_figure(p, written)]
+            chances += [ONE - sum(_with_figure(p, written)[-1] for p in rest) for rest in others]
+            products = [p * total for total in totals for p in chances]
+            products += [
+                total - sum(_with_figure(p * total, written)[-1] for p in rest)
+                for total in totals
+                for rest in others
+            ]
+            kept = [mass for mass in products if written.admits(mass)]
+            masses[branch] = list(dict.fromkeys([written.value, *kept]))[:4]
+            if kept:
+                true = guides[0].stops[branch]
+                result[branch] = _reaching(written, true.p if is_conditional else true.P)
+    return result
+
+
+def _with_figure(number: mpq, like: Written) -> list[mpq]:
+    return [number] if like.places is None else [number, figure(number, like.places)]
+
+
+def _reaching(written: Written, number: mpq) -> Written:
+    return written if written.admits(number) else replace(written, value=number)

@@ -1,0 +1,173 @@
+"""Judging a hedge by the definitions, so that any optimal one passes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactprice.casefile.section import Section
+from exactprice.errors import InputError
+from exactprice.functions import PiecewiseLinear
+from exactprice.market import Path, Portfolio, Tree
+from exactprice.market.node import Units
+from exactprice.market.paths import all_paths
+from exactprice.marking.paper.entries import (
+    first_admitted,
+    read_table,
+    read_tau,
+    readings,
+    simplest,
+)
+from exactprice.marking.paper.functions import FunctionMarking
+from exactprice.marking.paper.holdings import Box, ConfinedHedging, Holding
+from exactprice.marking.paper.outcomes import Assessor, remarked
+from exactprice.marking.paper.own_trades import OwnTrades
+from exactprice.marking.paper.setting import Setting
+from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.written import Written
+from exactprice.rational import ZERO
+from exactprice.verify import definitions
+
+
+def judge_hedge(setting: Setting, functions: FunctionMarking[PiecewiseLinear]) -> Verdict:
+    hedge = _Hedge(setting)
+    verdict = hedge.verdict()
+    if verdict.is_false and OwnTrades(setting, hedge.given, hedge.tau, functions).follow():
+        return hedge.assessor.rounded()
+    if verdict.is_false and (other := setting.in_other_money) and _Hedge(other).verdict().passes():
+        return remarked(verdict, setting.money.mismatch)
+    return verdict
+
+
+@dataclass
+class _Hedge:
+    setting: Setting
+
+    @cached_property
+    def given(self) -> dict[Path, Holding]:
+        def pair(given: Any) -> tuple[Written, Written]:
+            if isinstance(given, Mapping):
+                table = Section("", given, ["cash", "shares"], {}).table
+                given = [table.get("cash", 0), table.get("shares", 0)]
+            if not isinstance(given, list | tuple) or len(given) != 2:
+                raise InputError("a portfolio is a pair [cash, shares]")
+            return setting.number(given[0]), setting.number(given[1])
+
+        setting = self.setting
+        pairs = read_table(setting, "hedge", pair)
+        if not any(len(path) <= 2 for path in pairs):
+            raise setting.working.error("give the portfolio at the root or at step 1", "hedge")
+        units = setting.money.units
+        return {path: Holding(*x, units(setting.tree[path[-1]])) for path, x in pairs.items()}
+
+    @cached_property
+    def tau(self) -> dict[Path, bool] | None:
+        if self.setting.side == "bid" and self.setting.answers("tau"):
+            with suppress(InputError):  # which is said in the verdict on tau
+                return read_tau(self.setting)
+        return None
+
+    @cached_property
+    def assessor(self) -> Assessor:
+        measure = f"It superhedges, and {'costs' if self.setting.side == 'ask' else 'raises'}"
+        return Assessor(self.setting, "hedge", measure).writing(x.cash for x in self.given.values())
+
+    def verdict(self) -> Verdict:
+        """On the numbers as they are written, unless their decimals round a better hedge."""
+        best = self._judged({path: holding.face for path, holding in self.given.items()})
+        if not best.is_false or not any(
+            x.cash.slack or x.shares.slack for x in self.given.values()
+        ):
+            return best
+        if (loose := self._cheapest(lambda path, shares: None)) is None:
+            return self._judged(self._as_computed()) if best.status is Status.INVALID else best
+        if (verdict := self._judged(loose)).is_false:
+            return verdict
+        # Shares are worth far more than cash, so their rounding could hide a slip in it.
+        for reading in self._natural, lambda _, x: simplest(x), lambda _, x: x.value:
+            if (held := self._cheapest(reading)) and not (verdict := self._judged(held)).is_false:
+                return replace(verdict, detail=verdict.detail + readings(self._taken(held)))
+        return self.assessor.rounded()
+
+    def _judged(self, chosen: Mapping[Path, Portfolio]) -> Verdict:
+        tree, held = self.setting.tree, _completed(self.setting.tree, chosen)
+        if self.setting.side == "ask":
+            violations, direction = definitions.seller_superhedges(tree, held), 1
+        else:
+            tau = self.tau or _first_solvent(tree, held)
+            violations, direction = definitions.buyer_superhedges(tree, held, tau), -1
+        return self.assessor.verdict(
+            violations, lambda: direction * definitions.setup_cost(tree, held)
+        )
+
+    def _cheapest(
+        self, shares: Callable[[Path, Written], mpq | None]
+    ) -> dict[Path, Portfolio] | None:
+        """The cheapest superhedge that the decimals round, with its shares read as is said."""
+        boxes: dict[Path, Box] = {}
+        for path, holding in self.given.items():
+            box = holding.box(shares(path, holding.shares))
+            boxes[path[:-1]] = box.meet(boxes[path[:-1]]) if path[:-1] in boxes else box
+        start = boxes.pop((), None)
+        held = ConfinedHedging(self.setting.tree, self.setting.side, boxes, self.tau).cheapest(
+            start
+        )
+        return held and {path: held[path] for path in self.given}
+
+    @cached_property
+    def _computed(self) -> Mapping[Path, Portfolio]:
+        solution = self.setting.solution
+        if self.setting.side == "ask":
+            return solution.seller_hedge()
+        return solution.buyer_hedge().map(lambda at: at.portfolio)
+
+    def _natural(self, path: Path, shares: Written) -> mpq:
+        """The shares that the algorithm holds, or else those at a corner of w."""
+        functions = self.setting.solution.functions(self.setting.side)
+        corners = functions[path[-2]].w.breakpoints if len(path) > 1 else ()
+        candidates = self._computed[path].shares, *corners
+        return first_admitted(shares, (y * self.given[path].units.reinvested for y in candidates))
+
+    def _as_computed(self) -> dict[Path, Portfolio]:
+        """The reading that leaves the least of rounding in the failures that are reported."""
+
+        def read(path: Path, cash: Written, shares: Written, units: Units) -> Portfolio:
+            own = units.dated_portfolio(self._computed[path])
+            held = Portfolio(first_admitted(cash, [own.cash]), self._natural(path, shares))
+            return units.paper_portfolio(held)
+
+        return {path: read(path, *holding) for path, holding in self.given.items()}
+
+    def _taken(self, held: Mapping[Path, Portfolio]) -> Iterator[tuple[Written, mpq]]:
+        for path, (cash, shares, units) in self.given.items():
+            yield from zip((cash, shares), units.dated_portfolio(held[path]), strict=True)
+
+
+def _completed(tree: Tree, chosen: Mapping[Path, Portfolio]) -> dict[Path, Portfolio]:
+    """A path that is left out holds what a sibling does, or else what its parent did."""
+    root, *paths = all_paths(tree)
+    held, carried = dict(chosen), {path[:-1]: portfolio for path, portfolio in chosen.items()}
+    if root not in held:
+        cash, shares = carried[root]
+        held[root] = Portfolio(cash + tree.root.cost(shares), ZERO)
+    for path in paths:
+        held.setdefault(path, carried.get(path[:-1], held[path[:-1]]))
+    return held
+
+
+def _first_solvent(tree: Tree, held: Mapping[Path, Portfolio]) -> dict[Path, bool]:
+    """The stopping time that suits a hedge: the first solvent moment, or else the last node."""
+    tau: dict[Path, bool] = {}
+    has_stopped: dict[Path, bool] = {(): False}
+    for path in all_paths(tree):
+        node = tree[path[-1]]
+        left = definitions.margin(node, held[path], 1)
+        is_solvent = left is not None and left >= 0
+        has_stopped[path] = has_stopped[path[:-1]] or is_solvent or not node.successors
+        tau[path] = has_stopped[path] and not has_stopped[path[:-1]]
+    return tau

@@ -1,0 +1,227 @@
+"""Judging the pair (P, S) that goes with a stopping time, in the way that `stopping` describes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from gmpy2 import mpq
+
+from exactprice.errors import located, quoted
+from exactprice.market import Path, Tree, label
+from exactprice.market.paths import all_paths
+from exactprice.marking.paper.entries import (
+    branches,
+    first_admitted,
+    read_table,
+    readings,
+    simplest,
+)
+from exactprice.marking.paper.guides import Guide, following_mass
+from exactprice.marking.paper.outcomes import Assessor, remarked
+from exactprice.marking.paper.setting import Setting
+from exactprice.marking.paper.stopping import Stopping, misses, preferences, usable
+from exactprice.marking.paper.weights import Measure, Preference, Ranges, as_written
+from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.written import Written
+from exactprice.pricing.given_stopping import greatest_value, value_of_stopping
+from exactprice.pricing.stopping import stopped_tree
+from exactprice.rational import Extended
+from exactprice.reals.intervals import Interval
+from exactprice.verify import definitions
+
+
+def judge_martingale(setting: Setting, stopping: Stopping, letter: str) -> Verdict:
+    """`letter` is P, or p for conditional probabilities."""
+    if not setting.answers(letter):
+        raise setting.working.error("P is missing; S alone is not a martingale")
+    measure = Measure(setting.tree, _read_measure(setting, letter), letter == "p")
+    verdict = _Martingale(setting, stopping, measure).verdict()
+    if verdict.status not in (Status.INVALID, Status.NOT_OPTIMAL):
+        return verdict
+    other = setting.in_other_money if setting.answers("S") else None
+    if other and _Martingale(other, stopping, measure).found(measure):
+        return remarked(verdict, setting.money.mismatch)
+    swapped = replace(measure, is_conditional=letter == "P")
+    if _Martingale(setting, stopping, swapped).found(swapped):
+        kind, key = ("conditional", "p") if letter == "P" else ("unconditional", "P")
+        return remarked(
+            verdict, f"These are right as {kind} probabilities, which are called {key}."
+        )
+    return verdict
+
+
+def _read_measure(setting: Setting, letter: str) -> dict[Path, Written]:
+    """A lone p, or a table that gives the root one other than 1, is that of the next move up."""
+    tree, given = setting.tree, setting.working.table[letter]
+    if letter == "P":
+        return read_table(setting, letter, setting.number)
+    forks = [path for path in all_paths(tree) if len(tree[path[-1]].successors) > 1]
+    if isinstance(given, Mapping):
+        table = read_table(setting, letter, setting.number)
+        if (first := table.get((tree.root.name,))) is None or first.admits(mpq(1)):
+            return table
+    else:
+        with located(setting.working.at(letter)):
+            table = dict.fromkeys(forks, setting.number(given))
+    if any(len(tree[path[-1]].successors) != 2 for path in table):
+        problem = "the probability of a move up needs two successors. Give p for each path instead"
+        raise setting.working.error(problem, letter)
+    return {branches(tree, path)[0]: number for path, number in table.items()}
+
+
+@dataclass
+class _Martingale:
+    setting: Setting
+    stopping: Stopping
+    measure: Measure
+
+    @cached_property
+    def prices(self) -> dict[Path, Written]:
+        return read_table(self.setting, "S", self.setting.number)
+
+    @cached_property
+    def assessor(self) -> Assessor:
+        numbers = [*self.measure.given.values(), *self.prices.values()]
+        return Assessor(self.setting, f"{self._letter} and S", "The expected payoff is").writing(
+            numbers
+        )
+
+    def verdict(self) -> Verdict:
+        self._require_prices()
+        if not self._has_decimals():
+            return self._judged(self.measure, as_written, as_written)[0]
+        if found := self.found(self.measure):
+            return found
+        given = self.measure.given
+        own = [guide for tree in self.stopping.rounded()[:1] for guide in self._guides_on(tree)]
+        for guide in self._guides:
+            following = following_mass(given, [guide, *usable(own)], self.measure.is_conditional)
+            if following != given and (found := self.found(replace(self.measure, given=following))):
+                return found if found.is_false else self.assessor.rounded()
+        verdict = self._judged(self.measure, *self._preferences()[0], may_stretch=True)[0]
+        is_proven = self.stopping.verdict.is_false or self._is_refuted()
+        return verdict if is_proven else self.assessor.undecided()
+
+    def found(self, measure: Measure) -> Verdict | None:
+        """The verdict, if some reading is the best pair for the stopping time."""
+        best = None
+        for on_mass, on_prices in [*self._preferences(), (as_written, as_written)]:
+            verdict, is_stretched = self._judged(measure, on_mass, on_prices, may_stretch=True)
+            if verdict.status is Status.CARRIED_FORWARD or (verdict.passes() and not is_stretched):
+                return verdict
+            best = self.assessor.rounded() if verdict.passes() else best
+            if not self._has_decimals():
+                break
+        return best
+
+    def _preferences(self) -> list[tuple[Preference, Preference]]:
+        def on_prices(guide: Guide | None) -> Preference:
+            def candidates(path: Path, written: Written) -> list[mpq]:
+                node = self.setting.tree[path[-1]]
+                prices = [guide.stops[path].S] if guide else []
+                prices += [node.bid, node.ask]
+                return [*map(self.setting.money.units(node).dated_price, prices), simplest(written)]
+
+            return candidates
+
+        on_mass = preferences(self._guides, self._letter)
+        return list(zip(on_mass, map(on_prices, [*self._guides, None]), strict=True))
+
+    @property
+    def _letter(self) -> str:
+        return "p" if self.measure.is_conditional else "P"
+
+    def _has_decimals(self) -> bool:
+        tables = self.measure.given, self.prices, self.stopping.exercised.given
+        return any(number.slack for table in tables for number in table.values())
+
+    @cached_property
+    def _stops(self) -> dict[Path, bool] | None:
+        """Where the stopping time falls, if it is a pure one."""
+        chi, tree = self.stopping.chi, self.setting.tree
+        is_pure = all(x in (0, 1) for x in chi.values()) and not definitions.mixed_stopping_time(
+            tree, chi
+        )
+        return {path: bool(x) for path, x in chi.items()} if is_pure else None
+
+    @cached_property
+    def _guides(self) -> list[Guide]:
+        return self._guides_on(self.setting.tree)
+
+    def _guides_on(self, tree: Tree) -> list[Guide]:
+        """The last is the algorithm for this very stopping time, if it is pure."""
+        true, times = self.setting.tree, 1 if self.setting.side == "ask" else -1
+        guides = [Guide(true, tree)] if times == 1 or not self._stops else []
+        return guides + (
+            [Guide(true, stopped_tree(tree, self._stops, times))] if self._stops else []
+        )
+
+    @cached_property
+    def _goal(self) -> tuple[str, Extended]:
+        """If the stopping time is not optimal, meeting the price would be an accident."""
+        setting = self.setting
+        if not self.stopping.verdict.is_false:
+            return f"the {setting.side}", setting.price
+        extreme = "greatest" if setting.side == "ask" else "least"
+        best = value_of_stopping(setting.tree, self.stopping.chi, setting.side)
+        return f"the {extreme} for your stopping time", best
+
+    def _judged(
+        self,
+        measure: Measure,
+        on_mass: Preference,
+        on_prices: Preference,
+        may_stretch: bool = False,
+    ) -> tuple[Verdict, bool]:
+        tree, chi = self.setting.tree, self.stopping.chi
+        mass, is_stretched = measure.read(on_mass, may_stretch)
+        prices = {path: self._price(path, on_prices) for path in mass}
+        violations = definitions.approximate_martingale(tree, chi, mass, prices)
+        expected = partial(definitions.expected_payoff, tree, chi, mass, prices)
+        verdict = self.assessor.verdict(violations, expected, None if violations else self._goal)
+        if verdict.passes() and self.stopping.verdict.is_false:
+            verdict = replace(verdict, status=Status.CARRIED_FORWARD)
+        elif verdict.passes() and not measure.is_conditional:
+            taken = ((number, mass[path]) for path, number in measure.given.items())
+            verdict = replace(verdict, detail=verdict.detail + readings(taken))
+        return verdict, is_stretched
+
+    def _price(self, path: Path, preference: Preference) -> mpq:
+        node = self.setting.tree[path[-1]]
+        if (written := self.prices.get(path)) is None:
+            return node.bid
+        own = first_admitted(written, preference(path, written))
+        return self.setting.money.units(node).paper_price(own)
+
+    def _require_prices(self) -> None:
+        """S may be left out where there is no spread, and where it has no weight."""
+        tree = self.setting.tree
+        for path, mass in self.measure.read(as_written).numbers.items():
+            node, has_weight = tree[path[-1]], mass and self.stopping.chi[path]
+            if has_weight and path not in self.prices and node.bid != node.ask:
+                raise self.setting.working.error(f"S is needed at {quoted(label(tree, path))}", "S")
+
+    def _is_refuted(self) -> bool:
+        tree, chi, guide = self.setting.tree, self.stopping.chi, self._guides[-1]
+        spreads: Ranges = {}
+        for path, written in self.prices.items():
+            node = tree[path[-1]]
+            box = Interval(*map(self.setting.money.units(node).paper_price, written.interval))
+            if (spread := box.meet(Interval(node.bid, node.ask))) is None:
+                return True
+            spreads[path] = spread
+        boxes = {path: written.interval for path, written in self.measure.given.items()}
+        if misses(guide, self._letter, boxes) or misses(guide, "S", spreads):
+            return True
+        chances, parts = self.measure.chances(), self.stopping.exercised.parts()
+        if self._stops:
+            parts = {path: Interval.at(chi[path]) for path in chi}
+        if chances is None or parts is None:
+            return True
+        ranges = (
+            {guide.twins[path]: x for path, x in of.items()} for of in (parts, chances, spreads)
+        )
+        best = self.setting.price if self.setting.side == "ask" else -self.setting.price
+        return greatest_value(guide.worked, *ranges) < best

@@ -1,0 +1,90 @@
+"""From the paper's definitions to a verdict on a process, in the person's decimals and money."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from exactprice.market.paths import find_node
+from exactprice.marking.paper.setting import Setting
+from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.written import Written
+from exactprice.rational import Extended, Infinity, with_decimal
+from exactprice.reals.printing import to_figures, to_places
+from exactprice.verify.definitions import Violation
+
+_MOST_VIOLATIONS_SHOWN = 3
+OWN_ROUNDING = "It follows from your own rounded numbers."
+
+
+@dataclass(frozen=True)
+class Assessor:
+    setting: Setting
+    quantity: str
+    measure: str
+    """The words before what a valid process reaches, such as "It superhedges, and costs"."""
+    places: int | None = None
+
+    def writing(self, numbers: Iterable[Written]) -> Assessor:
+        """One that answers in the decimals of these numbers."""
+        places = (max(number.places, 0) for number in numbers if number.places is not None)
+        return replace(self, places=max(places, default=None))
+
+    def verdict(
+        self,
+        violations: Sequence[Violation],
+        value: Callable[[], Extended],
+        goal: tuple[str, Extended] | None = None,
+    ) -> Verdict:
+        """The goal is the party's price, unless another is named."""
+        if violations:
+            return self.said(Status.INVALID, self._failures(violations))
+        reached, (name, target) = value(), goal or (f"the {self.setting.side}", self.setting.price)
+        if reached == target:
+            return self.said(Status.CORRECT, f"{self.measure} {self._shown(reached)}, {name}.", "")
+        yours, best = self._shown(reached), self._shown(target)
+        if yours == best and not isinstance(reached, Infinity) and not isinstance(target, Infinity):
+            yours = f"{yours} (off by {to_figures(abs(reached - target), 2)})"
+        detail = f"{self.measure} {yours}, but {name} is {best}."
+        return self.said(Status.NOT_OPTIMAL, detail, f"{self.measure} {yours}.")
+
+    def said(self, status: Status, detail: str, hint: str | None = None) -> Verdict:
+        question = self.setting.question(self.quantity)
+        return question.verdict(status, detail, hint=detail if hint is None else hint)
+
+    def rounded(self) -> Verdict:
+        return self.said(Status.ROUNDED, OWN_ROUNDING)
+
+    def undecided(self) -> Verdict:
+        return self.said(
+            Status.UNDECIDED,
+            "No optimal answer was found that these decimals round, but none is ruled out. "
+            "Write fractions, or more places.",
+        )
+
+    def _shown(self, number: Extended) -> str:
+        if self.places is None or isinstance(number, Infinity):
+            return with_decimal(number)
+        text = to_places(number, self.places)
+        return text if text.strip("-0.") or not number else to_figures(number, 2)
+
+    def _failures(self, violations: Sequence[Violation]) -> str:
+        amounts = [each.amount for each in violations if not isinstance(each.amount, Infinity)]
+        if self.places is not None and amounts:  # rounding adds small failures to the real one
+            violations = [each for each in violations if each.amount >= max(amounts) / 4]
+        shown = "; ".join(map(self._failure, violations[:_MOST_VIOLATIONS_SHOWN]))
+        rest = len(violations) - _MOST_VIOLATIONS_SHOWN
+        return f"It fails {shown}{f'; and {rest} more' * (rest > 0)}."
+
+    def _failure(self, violation: Violation) -> str:
+        amount = violation.amount
+        if violation.unit and not isinstance(amount, Infinity):
+            units = self.setting.money.units(find_node(self.setting.tree, violation.where))
+            amount /= units.discount * (units.reinvested if violation.unit == "price" else 1)
+        return replace(violation, amount=amount).written(self._shown)
+
+
+def remarked(verdict: Verdict, remark: str) -> Verdict:
+    """With a remark that gives nothing away."""
+    detail, hint = (f"{text} {remark}".strip() for text in (verdict.detail, verdict.hint))
+    return replace(verdict, detail=detail, hint=hint)

@@ -1,0 +1,165 @@
+"""Whether each trade of a hedge is right, given the person's own rounded holding before it.
+
+One who goes on from a rounded holding arrives a little short, or a little over. The shortfall that
+they bring to a node is forgiven. Any that the trade itself adds is not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from itertools import islice, product
+
+from gmpy2 import mpq
+
+from exactprice.functions import MINUS_INFINITY, PiecewiseLinear
+from exactprice.market import Node, Path, Portfolio
+from exactprice.market.paths import all_paths
+from exactprice.marking.paper.entries import branches
+from exactprice.marking.paper.functions import FunctionMarking
+from exactprice.marking.paper.holdings import Box, Holding
+from exactprice.marking.paper.own import Origin
+from exactprice.marking.paper.rounding import figure
+from exactprice.marking.paper.setting import Setting
+from exactprice.pricing.hedging import rebalance
+from exactprice.rational import ZERO
+
+_MOST_CARRIED = 3  # readings of one holding, beside its face
+_MOST_FUNCTIONS = 8  # ways of having w
+
+
+@dataclass(frozen=True)
+class _Position:
+    written: Holding | None
+    carried: list[Portfolio]
+    """What the person may be going on with."""
+    has_stopped: bool = False
+
+
+@dataclass(frozen=True)
+class OwnTrades:
+    setting: Setting
+    given: Mapping[Path, Holding]
+    tau: Mapping[Path, bool] | None
+    functions: FunctionMarking[PiecewiseLinear]
+
+    def follow(self) -> bool:
+        tree = self.setting.tree
+        paths = all_paths(tree)
+        if not any(holding.cash.slack or holding.shares.slack for holding in self.given.values()):
+            return False
+        positions = {paths[0]: self._start(paths[0])}
+        for path in paths:
+            position = self._advanced(path, positions[path]) if positions[path].carried else None
+            if position is None or not position.carried:
+                return False
+            positions |= dict.fromkeys(branches(tree, path), position)
+        return True
+
+    def _start(self, root: Path) -> _Position:
+        """The price in cash: the true one, the person's own, or either as they would write it."""
+        own = (x for x, origin in self.functions.prices().items() if origin < Origin.SLIP)
+        prices = [self.setting.price, *own]
+        places = {x.cash.places for path, x in self.given.items() if len(path) <= 2}
+        prices += [figure(x, n) for x in prices for n in places if n is not None]
+        direction = 1 if self.setting.side == "ask" else -1
+        starts = [Portfolio(direction * x, ZERO) for x in dict.fromkeys(prices)]
+        if (written := self.given.get(root)) is None:
+            return _Position(None, starts)
+        node, (_, y) = self.setting.tree.root, written.face
+        bought = (Portfolio(cash - node.cost(y), y) for cash, _ in starts)
+        carried = [each for each in bought if written.cash.admits(each.cash)]
+        z = self.setting.solution.functions(self.setting.side)[node.name].z
+        is_enough = not y or (carried and z.at(y) + node.cost(y) == z.at(ZERO))
+        return _Position(written, (carried and is_enough and [written.face, *carried]) or [])
+
+    def _advanced(self, path: Path, position: _Position) -> _Position | None:
+        node = self.setting.tree[path[-1]]
+        has_stopped = position.has_stopped or self._stops(path, position)
+        carried = position.carried
+        if self.setting.side == "bid" and not position.has_stopped:
+            carried = [
+                each for each in carried if self._may(node, "u" if has_stopped else "v", each)
+            ]
+            if not carried or not (has_stopped or node.successors):
+                return None
+        elif self.tau and self.tau[path]:
+            return None
+        holdings = [self.given[x] for x in branches(self.setting.tree, path) if x in self.given]
+        if not holdings:
+            is_fine = has_stopped or not node.successors or self._may_hold(node, position)
+            return _Position(position.written, position.carried, has_stopped) if is_fine else None
+        if not any(reduce(Box.meet, (each.box() for each in holdings)).bottom(MINUS_INFINITY)):
+            return None
+        results = self._results(node, carried, holdings[0], has_stopped)
+        kept = list(islice(_distinct(results), _MOST_CARRIED))
+        return _Position(holdings[0], kept and [holdings[0].face, *kept], has_stopped)
+
+    def _stops(self, path: Path, position: _Position) -> bool:
+        if self.tau is not None or self.setting.side == "ask":
+            return bool(self.tau and self.tau[path])
+        return any(self._may(self.setting.tree[path[-1]], "u", each) for each in position.carried)
+
+    def _may(self, node: Node, letter: str, held: Portfolio) -> bool:
+        """Whether the buyer can afford to exercise (u) or to wait (v), or it is the cheaper."""
+        at = self.setting.solution.buyer[node.name]
+        choice: PiecewiseLinear = getattr(at, letter)
+        return choice(held.shares) <= max(held.cash, at.z.at(held.shares))
+
+    def _may_hold(self, node: Node, position: _Position) -> bool:
+        """Whether the trade that is due, if any, is too small to show."""
+        return any(
+            self._targets(own, w, held, position.written, is_closed=False)
+            for held in position.carried
+            for own, w in self._versions(node)
+        )
+
+    def _results(
+        self, node: Node, carried: list[Portfolio], written: Holding, is_closed: bool
+    ) -> Iterator[Portfolio]:
+        """The outcomes of right trades that the written holding rounds."""
+        for (own, w), held in product(self._versions(node), carried):
+            targets = self._targets(own, w, held, written, is_closed)
+            for y in targets and [*targets, written.face.shares]:
+                spent = own.cost(y - held.shares)
+                amounts = [held.cash - spent] + ([] if is_closed else [w.at(y)])
+                for result in (Portfolio(cash, y) for cash in amounts):
+                    if written.cash.admits(written.units.dated_portfolio(result).cash):
+                        yield result
+
+    def _targets(
+        self, node: Node, w: PiecewiseLinear, held: Portfolio, to: Holding | None, is_closed: bool
+    ) -> list[mpq]:
+        """The numbers of shares that it is right to trade to, of those that are written as `to`."""
+        shares = to.box().shares if to else None
+        if is_closed:
+            return [shares.nearest(held.shares)] if shares else []
+        v = w.restrict_gradient(node.bid, node.ask)
+        if v.infinity:
+            return []
+        enough = held._replace(cash=max(held.cash, v.at(held.shares)))
+        candidates = [rebalance(node, w, enough).shares, *w.breakpoints]
+        candidates += [to.face.shares] if to else []
+        return [
+            y
+            for y in candidates
+            if (shares.holds(y) if shares else y == held.shares)
+            and w.at(y) + node.cost(y - held.shares) <= enough.cash
+        ]
+
+    def _versions(self, node: Node) -> list[tuple[Node, PiecewiseLinear]]:
+        """The node and its w, as they are and as the person may have them."""
+        true = self.setting.solution.functions(self.setting.side)[node.name].w
+        ways = self.functions.own.ways["w", node.name] if self.functions.claims else {}
+        own = [w for w, origin in ways.items() if origin is Origin.ROUNDING][:_MOST_FUNCTIONS]
+        nodes = [node, *(tree[node.name] for tree in self.functions.rounded[:1])]
+        return list(product(nodes, [true, *own]))
+
+
+def _distinct(portfolios: Iterator[Portfolio]) -> Iterator[Portfolio]:
+    seen: list[Portfolio] = []
+    for portfolio in portfolios:
+        if portfolio not in seen:
+            seen.append(portfolio)
+            yield portfolio

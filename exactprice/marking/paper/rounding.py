@@ -1,0 +1,80 @@
+"""What rounding does to a function."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+from gmpy2 import mpq
+
+from exactprice.functions import Concave, Line, PiecewiseLinear
+from exactprice.pricing.induction import F
+from exactprice.rational import ZERO, rational
+from exactprice.reals.printing import to_places
+
+_MOST_HIDDEN = 6  # pieces that a person may or may not have dropped
+
+
+def figure(number: mpq, places: int) -> mpq:
+    """What a person writes down for a number."""
+    return rational(to_places(number, max(places, 0)))
+
+
+def written_down(function: F, places: int) -> F:
+    """With its lines rounded, or its points if it is a dual one."""
+    if isinstance(function, Concave):
+        corners = {figure(x, places): figure(value, places) for x, value in function.points}
+        return Concave(tuple(corners.items()))
+    lines = [Line(*(figure(number, places) for number in line)) for line in function.lines]
+    return joined(lines) if lines else function
+
+
+def joined(lines: Sequence[Line]) -> PiecewiseLinear:
+    """Each line in turn until it meets the next, leaving out any that gets no room."""
+    kept: list[Line] = []
+    joins: list[mpq] = []
+    for line in lines:
+        while joins and line.slope != kept[-1].slope and kept[-1].crossing(line) <= joins[-1]:
+            del kept[-1], joins[-1]
+        if not kept or line.slope != kept[-1].slope:
+            joins += [kept[-1].crossing(line)] if kept else []
+            kept.append(line)
+    return PiecewiseLinear(tuple(kept), tuple(joins))
+
+
+def through(points: Iterable[tuple[mpq, mpq]], left: mpq, right: mpq) -> PiecewiseLinear:
+    """As `PiecewiseLinear.through`, for points that rounding may have put at one place."""
+    return PiecewiseLinear.through(dict(points).items(), left, right)
+
+
+def thinned(function: F, places: int) -> Iterator[F]:
+    """The function less some pieces or corners that are too slight to show at these places."""
+    unit = mpq(10) ** -places
+    count = len(function.points if isinstance(function, Concave) else function.lines)
+    slight = [i for i in range(count) if count > 1 and _without(function, [i], unit)]
+    for size in range(1, min(len(slight), count - 1) + 1):
+        is_few = len(slight) <= _MOST_HIDDEN
+        for dropped in combinations(slight, size) if is_few or size == 1 else [slight[:size]]:
+            if thinner := _without(function, dropped, unit):
+                yield thinner
+
+
+def _without(function: F, dropped: Sequence[int], unit: mpq) -> F | None:
+    """None if that moves it further than rounding each of its numbers could."""
+    if isinstance(function, Concave):
+        rest = Concave(tuple(x for i, x in enumerate(function.points) if i not in dropped))
+        slopes = [line.slope for _, _, line in function.pieces()]
+
+        def is_slight(index: int) -> bool:
+            x, value = function.points[index]
+            nearest = min(max(x, rest.points[0][0]), rest.points[-1][0])
+            is_straight = 0 < index < len(slopes) and slopes[index - 1] - slopes[index] <= unit
+            is_near = abs(rest.at(nearest) - value) <= 2 * unit
+            return abs(x - nearest) <= unit and (is_near or is_straight)
+
+        return rest if all(map(is_slight, dropped)) else None
+    graph: PiecewiseLinear = joined(
+        [line for i, line in enumerate(function.lines) if i not in dropped]
+    )
+    knots = [ZERO, *function.breakpoints, *graph.breakpoints]
+    is_close = all(abs(graph.at(y) - function.at(y)) <= unit * (1 + abs(y)) for y in knots)
+    keeps_ends = all(abs(graph.lines[i].slope - function.lines[i].slope) <= unit for i in (0, -1))
+    return graph if is_close and keeps_ends else None

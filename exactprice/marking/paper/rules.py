@@ -1,0 +1,200 @@
+"""A function written as a formula or as a list of cases, with an unknown behind each decimal.
+
+A *reading* gives each unknown a value that its decimal rounds. Here a rule is evaluated exactly
+under one reading, and `fitting` looks for the reading that makes it the right function.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from gmpy2 import mpq
+
+from exactprice.casefile.expression import COMPARISONS
+from exactprice.casefile.grammar import Expression
+from exactprice.field import sign
+from exactprice.functions import Concave, Line, PiecewiseLinear
+from exactprice.marking.written import Written
+from exactprice.rational import ONE, ZERO
+from exactprice.reals.intervals import Interval
+
+Reading: TypeAlias = Mapping[str, mpq]
+Function: TypeAlias = PiecewiseLinear | Concave
+
+
+class Unknown(NamedTuple):
+    written: Written
+    is_divisor: bool = False
+    """If so, the unknown is 1 over the number that was written."""
+    place: int = 0
+    """1 or −1 if that multiple of it marks a place on the axis, as in `y <= 0.33`, `|y + 0.33|`."""
+    is_threshold: bool = False
+
+    @property
+    def face(self) -> mpq:
+        return 1 / self.written.value if self.is_divisor else self.written.value
+
+    @property
+    def box(self) -> Interval:
+        box = self.written.interval
+        return Interval.at(ONE).over(box) if self.is_divisor else box
+
+
+class Clause(NamedTuple):
+    formula: Expression
+    """Its decimals are nodes of the kind `unknown`, and its other constants are worked out."""
+    condition: Expression | None
+
+
+class Piece(NamedTuple):
+    """An open interval, with the line of each clause that holds on it."""
+
+    start: mpq | None
+    end: mpq | None
+    lines: list[Line]
+
+
+class Miss(NamedTuple):
+    at: mpq
+    size: mpq
+
+
+@dataclass(frozen=True)
+class Rule:
+    clauses: Sequence[Clause]
+    unknowns: Mapping[str, Unknown] = field(default_factory=dict)
+
+    @cached_property
+    def face(self) -> Reading:
+        """Every decimal taken as it stands."""
+        return {name: unknown.face for name, unknown in self.unknowns.items()}
+
+    @cached_property
+    def has_conditions(self) -> bool:
+        def branches(tree: Expression) -> bool:
+            return tree.operator == "if" or any(map(branches, tree.operands))
+
+        return any(condition or branches(formula) for formula, condition in self.clauses)
+
+    def values(self, y: mpq, reading: Reading) -> list[mpq]:
+        """The value of each clause that holds at y."""
+        return [line.intercept for line in self._lines(_Walk(reading, Line(ZERO, y)))]
+
+    def pieces(self, reading: Reading) -> Iterator[Piece]:
+        start = None
+        while True:
+            lines = self._lines(walk := _Walk(reading, Line(ONE, ZERO), start))
+            yield Piece(start, walk.end, lines)
+            if (start := walk.end) is None:
+                return
+
+    def misses(self, reading: Reading, function: Function) -> Iterator[Miss]:
+        """Points where the two differ, with a measure of how much. None if they are equal.
+
+        A dual function is compared on its domain. A single point that no case covers is forgiven.
+        """
+        domain = function.domain if isinstance(function, Concave) else None
+        pieces = list(self.pieces(reading))
+        for piece in pieces:
+            for start, end, line in function.pieces():
+                start = max((x for x in (start, piece.start) if x is not None), default=None)
+                end = min((x for x in (end, piece.end) if x is not None), default=None)
+                overlaps = start is None or end is None or start < end
+                if overlaps and (not piece.lines or any(own != line for own in piece.lines)):
+                    yield from _misses_between(start, end, piece.lines, line)
+        is_point = domain is not None and domain[0] == domain[1]
+        joins = [piece.end for piece in pieces if self.has_conditions and piece.end is not None]
+        for y in domain[:1] if domain and is_point else joins:
+            if domain is None or domain[0] <= y <= domain[1]:
+                gaps = [abs(value - function.at(y)) for value in self.values(y, reading)]
+                if any(gaps) or (is_point and not gaps):
+                    yield Miss(y, sum(gaps, ZERO) or ONE)
+
+    def _lines(self, walk: _Walk) -> list[Line]:
+        return [walk.line(f) for f, holds in self.clauses if holds is None or walk.holds(holds)]
+
+
+def inside(start: mpq | None, end: mpq | None) -> tuple[mpq, mpq]:
+    """Two points of an open interval, which may be unbounded."""
+    if start is None:
+        return (-ONE, ONE) if end is None else (end - 2, end - 1)
+    if end is None:
+        return start + 1, start + 2
+    return (2 * start + end) / 3, (start + 2 * end) / 3
+
+
+def _misses_between(
+    start: mpq | None, end: mpq | None, lines: list[Line], right: Line
+) -> Iterator[Miss]:
+    first, second = inside(start, end)
+    for y in first, second:
+        if gap := sum((abs(line.at(y) - right.at(y)) for line in lines), ZERO) if lines else ONE:
+            yield Miss(y, gap * (second - first))
+
+
+@dataclass
+class _Walk:
+    """Evaluation just to the right of `start`. It stays valid up to `end`, which it finds."""
+
+    reading: Reading
+    variable: Line
+    start: mpq | None = None
+    end: mpq | None = None
+
+    def line(self, tree: Expression) -> Line:
+        match tree.operator:
+            case "number":
+                return Line(ZERO, tree.value)
+            case "unknown":
+                return Line(ZERO, self.reading[tree.text])
+            case "variable":
+                return self.variable
+            case "if":
+                return self.line(tree.operands[1 if self.holds(tree.operands[0]) else 2])
+        result, *rest = lines = [self.line(operand) for operand in tree.operands]
+        match tree.operator:
+            case "negative":
+                return _negative(result)
+            case "abs":
+                return self.extreme([result, _negative(result)], 1)
+            case "max" | "min":
+                return self.extreme(lines, 1 if tree.operator == "max" else -1)
+        for slope, intercept in rest:
+            if tree.operator == "sum":
+                result = Line(result.slope + slope, result.intercept + intercept)
+            else:  # at most one factor has a slope
+                slope = result.slope * intercept + result.intercept * slope
+                result = Line(slope, result.intercept * intercept)
+        return result
+
+    def holds(self, tree: Expression) -> bool:
+        if tree.operator in ("and", "or"):
+            return (all if tree.operator == "and" else any)(map(self.holds, tree.operands))
+        return COMPARISONS[tree.operator](self.order(*map(self.line, tree.operands)), 0)
+
+    def extreme(self, lines: list[Line], direction: int) -> Line:
+        best, end = lines[0], self.end
+        for line in lines[1:]:
+            if self.order(line, best) == direction:
+                best = line
+        self.end = end  # only a crossing of the best line ends the piece
+        for line in lines:
+            self.order(line, best)
+        return best
+
+    def order(self, first: Line, second: Line) -> int:
+        """The sign of their difference."""
+        if first.slope == second.slope:
+            return sign(first.intercept - second.intercept)
+        root, later = first.crossing(second), 1 if first.slope > second.slope else -1
+        if self.start is not None and root <= self.start:
+            return later
+        self.end = root if self.end is None else min(self.end, root)
+        return -later
+
+
+def _negative(line: Line) -> Line:
+    return Line(-line.slope, -line.intercept)

@@ -1,0 +1,207 @@
+"""The forms in which a function can be claimed: by a rule, by its points, or as infinite."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from gmpy2 import mpq
+
+from exactprice.functions import Concave, Line, PiecewiseLinear
+from exactprice.marking.paper.fitting import Fit, fit_rule
+from exactprice.marking.paper.rounding import joined, through
+from exactprice.marking.paper.rules import Function, Rule
+from exactprice.marking.written import Written
+from exactprice.rational import Extended, Infinity
+
+
+class Claimed(ABC):
+    @abstractmethod
+    def fit(self, function: Function) -> Fit:
+        """Whether some reading of its decimals is this function."""
+
+    @property
+    @abstractmethod
+    def faces(self) -> list[Function]:
+        """The functions that someone could go on with, taking the decimals as they stand."""
+
+    @property
+    def decimals(self) -> list[Written]:
+        return []
+
+    @property
+    def domain(self) -> tuple[Written, Written] | None:
+        """As it is written, for a finite dual function."""
+        return None
+
+    def values(self, x: mpq) -> Sequence[Extended]:
+        """As it stands. Cases may give a point several values, or none."""
+        return [self.faces[0](x)]
+
+    def knots(self) -> list[mpq]:
+        return [x for x, _ in self.faces[0].points]
+
+    @cached_property
+    def places(self) -> int | None:
+        """The most that any of its decimals has."""
+        return max((each.places for each in self.decimals if each.places is not None), default=None)
+
+
+def is_finite(function: Function) -> bool:
+    return bool(function.points) if isinstance(function, Concave) else not function.infinity
+
+
+@dataclass(frozen=True)
+class Infinite(Claimed):
+    function: Function
+
+    def fit(self, function: Function) -> Fit:
+        return Fit.EXACT if function == self.function else Fit.NONE
+
+    @property
+    def faces(self) -> list[Function]:
+        return [self.function]
+
+
+@dataclass(frozen=True)
+class ByRule(Claimed):
+    rule: Rule
+    ends: tuple[Written, Written] | None = None
+    """Of a dual function's domain. They are one object if it is written `at` a point."""
+
+    @property
+    def domain(self) -> tuple[Written, Written] | None:
+        return self.ends
+
+    @property
+    def decimals(self) -> list[Written]:
+        numbers = [
+            *(unknown.written for unknown in self.rule.unknowns.values()),
+            *(self.ends or ()),
+        ]
+        return [number for number in numbers if number.places is not None]
+
+    def fit(self, function: Function) -> Fit:
+        if not is_finite(function):
+            return Fit.NONE
+        if self.ends and isinstance(function, Concave):
+            (start, end), corners = self.ends, function.points
+            is_on_it = start.admits(corners[0][0]) and end.admits(corners[-1][0])
+            if not is_on_it or (start is end and len(corners) > 1):
+                return Fit.NONE
+        return fit_rule(self.rule, function)
+
+    def values(self, x: mpq) -> Sequence[Extended]:
+        return self.rule.values(x, self.rule.face)
+
+    def knots(self) -> list[mpq]:
+        return [piece.end for piece in self.rule.pieces(self.rule.face) if piece.end is not None]
+
+    @cached_property
+    def faces(self) -> list[Function]:
+        lines: list[Line] = []
+        joins: list[mpq] = []
+        for start, end, holding in self.rule.pieces(self.rule.face):
+            if self.ends and not _overlaps(start, end, *(each.value for each in self.ends)):
+                continue
+            if holding and holding[:1] != lines[-1:]:
+                joins += [start] if lines and start is not None else []
+                lines.append(holding[0])
+        graphs = list(_continuous(lines, joins)) if lines else []
+        return [self._on_domain(graph) for graph in graphs]
+
+    def _on_domain(self, graph: PiecewiseLinear) -> Function:
+        if self.ends is None:
+            return graph
+        start, end = (each.value for each in self.ends)
+        return Concave(tuple(graph.outline(start, end)[: 1 if start == end else None]))
+
+
+def _overlaps(start: mpq | None, end: mpq | None, lower: mpq, upper: mpq) -> bool:
+    return (start is None or start <= upper) and (end is None or lower <= end)
+
+
+def _continuous(lines: list[Line], joins: list[mpq]) -> Iterator[PiecewiseLinear]:
+    """Rounded cases leave small jumps. A person goes on with the lines, or with the corners."""
+    sides = [(y, a.at(y), b.at(y)) for y, (a, b) in zip(joins, pairwise(lines), strict=True)]
+    if all(left == right for _, left, right in sides):
+        yield PiecewiseLinear(tuple(lines), tuple(joins))
+        return
+    yield joined(lines)
+    for index in 1, 2:
+        yield through([(side[0], side[index]) for side in sides], lines[0].slope, lines[-1].slope)
+
+
+@dataclass(frozen=True)
+class ByPoints(Claimed):
+    points: Sequence[tuple[Written, Written]]
+    """From left to right."""
+    slopes: Sequence[Written] = ()
+    """At the two ends. A dual function has none."""
+
+    @property
+    def domain(self) -> tuple[Written, Written] | None:
+        return None if self.slopes else (self.points[0][0], self.points[-1][0])
+
+    @property
+    def decimals(self) -> list[Written]:
+        numbers = [*(number for point in self.points for number in point), *self.slopes]
+        return [number for number in numbers if number.places is not None]
+
+    @cached_property
+    def faces(self) -> list[Function]:
+        corners = [(x.value, value.value) for x, value in self.points]
+        if self.slopes:
+            return [through(corners, *(slope.value for slope in self.slopes))]
+        return [Concave(tuple(dict(corners).items()))]
+
+    def fit(self, function: Function) -> Fit:
+        """Each corner needs a point of its own, and any other point must lie on the graph."""
+        if not is_finite(function):
+            return Fit.NONE
+        corners = function.points
+        if isinstance(function, PiecewiseLinear):
+            left, right = self.slopes
+            if not (
+                left.admits(function.lines[0].slope) and right.admits(function.lines[-1].slope)
+            ):
+                return Fit.NONE
+            corners = corners[: len(function.breakpoints)]
+        rounding = [
+            [i for i, (x, value) in enumerate(self.points) if x.admits(at) and value.admits(height)]
+            for at, height in corners
+        ]
+        if not _each_gets_its_own(rounding):
+            return Fit.NONE
+        at_corners = {index for indices in rounding for index in indices}
+        others = (point for index, point in enumerate(self.points) if index not in at_corners)
+        return min((_fit_point(*point, function) for point in others), default=Fit.EXACT)
+
+
+def _each_gets_its_own(choices: list[list[int]]) -> bool:
+    """Whether a different one can be taken from each list, by augmenting paths."""
+    takers: dict[int, int] = {}
+
+    def serve(taker: int, seen: set[int]) -> bool:
+        for choice in choices[taker]:
+            if choice not in seen:
+                seen.add(choice)
+                if choice not in takers or serve(takers[choice], seen):
+                    takers[choice] = taker
+                    return True
+        return False
+
+    return all(serve(taker, set()) for taker in range(len(choices)))
+
+
+def _fit_point(x: Written, value: Written, function: Function) -> Fit:
+    if not isinstance(height := function(x.value), Infinity) and value.admits(height):
+        return Fit.EXACT
+    near = [*x.interval, *(corner for corner, _ in function.points if x.admits(corner))]
+    heights = [y for y in map(function, near) if not isinstance(y, Infinity)]
+    lowest, highest = value.interval
+    crosses = heights and min(heights) <= highest and lowest <= max(heights)
+    return Fit.LOOSE if crosses else Fit.NONE

@@ -1,0 +1,132 @@
+"""Judging stopping times and martingales by the definitions, so that any optimal one passes.
+
+Decimals are correct if a reading of them is found that is optimal. They are false only if it is
+proven that none is: they miss a value that is forced, or fall short whatever they stand for.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from exactprice.errors import InputError
+from exactprice.market import Path, Tree
+from exactprice.marking.paper.entries import is_lapse, read_table, read_tau, readings, simplest
+from exactprice.marking.paper.guides import Guide, following_chi
+from exactprice.marking.paper.outcomes import Assessor, remarked
+from exactprice.marking.paper.setting import Setting
+from exactprice.marking.paper.weights import Exercised, Numbers, Preference, as_written
+from exactprice.marking.verdict import Verdict
+from exactprice.marking.written import Written
+from exactprice.pricing.given_stopping import greatest_value, value_of_stopping
+from exactprice.reals.intervals import Interval
+from exactprice.verify import definitions
+
+_LAPSE = "Exercise can lose money: on a path with no stop listed, the option lapses."
+
+
+def preferences(guides: Sequence[Guide], letter: str) -> Iterator[Preference]:
+    """Ways to take decimals: for what the algorithm gives, or for the simplest fractions."""
+
+    def computed(guide: Guide) -> Preference:
+        return lambda path, _: [getattr(guide.stops[path], letter)]
+
+    yield from map(computed, guides)
+    yield lambda _, written: [simplest(written)]
+
+
+def usable(guides: Iterable[Guide]) -> list[Guide]:
+    """Rounding the quotes can make an arbitrage, and then the algorithm does not run."""
+    kept = []
+    for guide in guides:
+        with suppress(InputError):
+            kept += [guide] if guide.stops else []
+    return kept
+
+
+@dataclass
+class Stopping:
+    """χ or τ, and the reading of it that the verdict rests on."""
+
+    setting: Setting
+    rounded: Callable[[], Sequence[Tree]]
+    """The trees of the person's own rounded quotes."""
+
+    def __post_init__(self) -> None:
+        setting, self.key = self.setting, "tau" if self.setting.answers("tau") else "chi"
+        if self.key == "tau":
+            self.stops = read_tau(setting)
+            given = {path: Written.read(int(stop), {}) for path, stop in self.stops.items()}
+        else:
+            given = read_table(setting, "chi", setting.number)
+        self.exercised = Exercised(setting.tree, given)
+        self.chi: Numbers = {}
+        self.verdict = self._verdict()
+
+    @cached_property
+    def guide(self) -> Guide:
+        return Guide(self.setting.tree, self.setting.tree)
+
+    @cached_property
+    def _assessor(self) -> Assessor:
+        measure = "Its greatest expected payoff is"
+        if self.setting.side == "bid":
+            measure = "The most that can be raised against it is"
+        return Assessor(self.setting, self.key, measure).writing(self.exercised.given.values())
+
+    def _verdict(self) -> Verdict:
+        tree, given = self.setting.tree, self.exercised.given
+        if self.setting.side == "bid":
+            verdict = self._judged({path: number.value for path, number in given.items()})
+            may_lapse = verdict.is_false and any(is_lapse(tree, path) for path in given)
+            return remarked(verdict, _LAPSE) if may_lapse else verdict
+        verdict = self._judged(literal := self.exercised.read(as_written).numbers)
+        if not verdict.is_false or not any(number.slack for number in given.values()):
+            return verdict
+        if found := self._search(self.exercised):
+            return found
+        guides = [self.guide, *usable(Guide(tree, own) for own in self.rounded()[:1])]
+        if (own := following_chi(given, guides)) != given and self._search(Exercised(tree, own)):
+            return self._assessor.rounded()
+        verdict = self._judged(self.exercised.read(next(preferences(guides, "chi")), True).numbers)
+        if self._is_refuted():
+            return verdict
+        self.chi = literal
+        return self._assessor.undecided()
+
+    def _search(self, exercised: Exercised) -> Verdict | None:
+        best = None
+        for preference in [*preferences([self.guide], "chi"), as_written]:
+            chi, is_stretched = exercised.read(preference, may_stretch=True)
+            if not (verdict := self._judged(chi)).is_false:
+                if not is_stretched:
+                    taken = ((number, chi[path]) for path, number in exercised.given.items())
+                    return replace(verdict, detail=verdict.detail + readings(taken))
+                best = best or chi
+        if best:
+            self.chi = best
+        return self._assessor.rounded() if best else None
+
+    def _is_refuted(self) -> bool:
+        parts = self.exercised.parts()
+        boxes = {path: number.interval for path, number in self.exercised.given.items()}
+        if parts is None or misses(self.guide, "chi", boxes):
+            return True
+        return greatest_value(self.setting.tree, parts) < self.setting.price
+
+    def _judged(self, chi: Numbers) -> Verdict:
+        tree, side, self.chi = self.setting.tree, self.setting.side, chi
+        if side == "ask":
+            violations = definitions.mixed_stopping_time(tree, chi)
+        else:
+            violations = definitions.stopping_time(tree, self.stops)
+            violations = violations or definitions.exercise_is_allowed(tree, chi)
+        return self._assessor.verdict(violations, lambda: value_of_stopping(tree, chi, side))
+
+
+def misses(guide: Guide, letter: str, boxes: Mapping[Path, Interval]) -> bool:
+    """Whether a number fails to round a value that every optimal answer has."""
+    forced = ((path, value) for each, path, value in guide.forced() if each == letter)
+    return any(path in boxes and not boxes[path].holds(value) for path, value in forced)
