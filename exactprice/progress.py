@@ -6,12 +6,17 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any, TextIO, TypeAlias
 
 Advance: TypeAlias = Callable[[int], object]
 """It is called with each amount of work done."""
 Watch: TypeAlias = Callable[[int, str], AbstractContextManager[Advance]]
 """It is entered with the total and the description of each stage of some work."""
+Watcher: TypeAlias = Callable[[int, str], Advance]
+
+watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+"""Set by a program that shows progress in its own way."""
 
 _QUIET_SECONDS = 0.8
 _TICK_SECONDS = 0.1  # of CPU time, so that a program which only waits shows nothing
@@ -24,6 +29,9 @@ def unwatched(done: int) -> None:
 @contextmanager
 def tracked(total: int, description: str, unit: str, wanted: bool = True) -> Iterator[Advance]:
     """A bar, for work whose amount is known."""
+    if watch := watcher.get():
+        yield watch(total, description)
+        return
     if not (wanted and _has_terminal()):
         yield unwatched
         return
