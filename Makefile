@@ -24,9 +24,9 @@ lint: $(VENV)/has-dev
 tables: $(VENV)/has-plot
 	$(BIN)/exactprice casebook tables
 
-bench: $(VENV)/has-serve
+bench: $(VENV)/has-bench
 	$(BIN)/python -m compileall -q exactprice
-	$(BIN)/python -m tests.benchmarks.run
+	$(BIN)/python -m tests.benchmarks.run $(ROWS)
 
 # These pricers pin their own versions of numpy, so they get an environment of their own.
 outside:

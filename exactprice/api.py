@@ -1,5 +1,7 @@
 """From a case to its prices or its whole working."""
 
+from functools import partial
+
 from exactprice import limits
 from exactprice.casefile import CaseLike, load
 from exactprice.market import arbitrage
@@ -12,6 +14,7 @@ from exactprice.pricing.prices import (
     Quantity,
     Request,
     price_market,
+    price_together,
     quantities,
 )
 from exactprice.pricing.solution import Solution
@@ -36,7 +39,8 @@ def price(
     case, request = load(case), Request(digits, method, precision, progress)
     with case.blamed():
         market = case.market
-        return Prices(*(price_market(market, each, request) for each in quantities(market)))
+        remake = partial(getattr, case, "market")
+        return Prices(*price_together(market, quantities(market), request, remake).values())
 
 
 def price_side(

@@ -54,7 +54,7 @@ class Case(Displayed):
         self.lattice: Lattice | None = None
         self._sites: list[list[Site]] = []
         with self.blamed():
-            given = {**as_table(document or {}), **tables}
+            given = _copied({**as_table(document or {}), **tables})
             self.document = Section("", given, _KEYS, {}, _HINTS).table
             """The tables as they were given."""
             self._read(self.document)
@@ -115,7 +115,8 @@ class Case(Displayed):
         """The discounted market, free of arbitrage and with an exercise date on every path."""
         market = self.unchecked_market
         with self.blamed():
-            require_no_arbitrage(market)
+            if not (self.lattice and self.lattice.straddles_the_bond):
+                require_no_arbitrage(market)
             if not isinstance(market, LatticeMarket):
                 market.tree().require_exercise_dates()
         return market
@@ -154,6 +155,13 @@ def load(
         loaded = Case(document, source)
     loaded.notes[:0] = notes
     return loaded
+
+
+def _copied(value: Any) -> Any:
+    """A case is pickled as its tables, so later changes to the caller's must not reach them."""
+    if isinstance(value, Mapping):
+        return {key: _copied(each) for key, each in value.items()}
+    return type(value)(map(_copied, value)) if type(value) in (list, tuple, set) else value
 
 
 def _find(source: str) -> Path:

@@ -5,12 +5,14 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from pathlib import Path
 
 from exactprice import __version__
 from exactprice.cli.common import UNDECIDED, UNUSABLE, prepare_streams
 from exactprice.errors import InputError, UndecidedError
+from exactprice.progress import heartbeat
 from exactprice.text import printable
 
 _COMMANDS = {
@@ -36,7 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     prepare_streams()
     try:
         arguments = _parse(words)
-        status: int = arguments.run(arguments)
+        with nullcontext() if words[0] == "serve" else heartbeat():
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
     except (InputError, UndecidedError) as error:
         is_undecided = isinstance(error, UndecidedError)

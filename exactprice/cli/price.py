@@ -2,12 +2,13 @@
 
 import math
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from gmpy2 import mpq
 
 from exactprice.cli import common
 from exactprice.pricing.expectation import about_value
-from exactprice.pricing.prices import Price, Request, price_market, quantities
+from exactprice.pricing.prices import Price, Request, price_together, quantities
 from exactprice.rational import Extended, Infinity, rounded
 from exactprice.text import one_line, wrapped
 
@@ -31,7 +32,7 @@ def run(arguments: Namespace) -> int:
     request = Request(arguments.digits, arguments.method, arguments.precision, progress=True)
     with case.blamed():
         sides = [arguments.side] if arguments.side else quantities(case.market)
-        prices = {side: price_market(case.market, side, request) for side in sides}
+        prices = price_together(case.market, sides, request, partial(getattr, case, "market"))
     if arguments.json:
         results = {side: price.to_json() for side, price in prices.items()}
         about = {"conventions": case.conventions, "notes": case.notes}

@@ -100,10 +100,15 @@ class Lattice:
 
     @cached_property
     def straddles_the_bond(self) -> bool:
-        """Whether at every step some factor beats the bond and some falls short of it."""
-        steps = {growth: step for step, growth in enumerate(self.carry.growth.values)}.values()
-        factors = map(self.discounted_factors, steps)
-        return not self.additive and all(min(each) < 1 < max(each) for each in factors)
+        """Whether at every step some move beats the bond and some falls short of it."""
+        growths, down, up = self.carry.growth.values, min(self.moves), max(self.moves)
+        drifts = [self.carry.drift(growths.index(extreme(growths))) for extreme in (min, max)]
+        if not self.additive:
+            return all(down < drift < up for drift in drifts)
+        # The bond's gain is in proportion to the price, so the extreme prices decide.
+        prices = [self.start + (self.steps - 1) * move for move in (down, up)]
+        gains = (price * (drift - 1) for price in (self.start, *prices) for drift in drifts)
+        return not self.carry.dividends and all(down < gain < up for gain in gains)
 
     @cached_property
     def is_risk_neutral(self) -> bool:

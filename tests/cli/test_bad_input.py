@@ -157,5 +157,5 @@ def test_the_case_file_is_never_the_output(cli, write):
 
 
 def test_a_bug_does_not_exit_as_false(cli, monkeypatch):
-    monkeypatch.setattr("exactprice.cli.price.price_market", lambda *_: 1 / 0)
+    monkeypatch.setattr("exactprice.cli.price.price_together", lambda *_: 1 / 0)
     assert cli("price", "clinical").status == 3
