@@ -133,6 +133,14 @@ def test_extreme_prices_need_no_more_precision(option, cost):
         assert price.lower <= truth.exact <= price.upper < price.lower + mpq(1, 10**11)
 
 
+@pytest.mark.parametrize("settlement", ["physical", "cash"])
+def test_a_tie_that_cannot_change_the_payoff_need_not_be_proven(settlement):
+    """Here up·down = 1 in disguise, so some prices equal the strike."""
+    model = {**TEXTBOOK, "continuous_rate": 0, "tree": "leisen-reimer", "steps": 5}
+    price = ep.price_side(ep.binomial(ep.put(100, settlement=settlement), **model), "value")
+    assert price.rounded(1) == "8.0"  # Black and Scholes give 100·(2N(0.1) − 1) = 7.97
+
+
 def test_a_spread_too_small_for_the_integers():
     case = ep.binomial(ep.put(10), steps=8, spot=10, up="9/8", cost="10^-30")
     coarse, exact = ep.price(case, precision=20), ep.price(case)

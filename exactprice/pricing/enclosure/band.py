@@ -14,6 +14,7 @@ from exactprice.pricing.enclosure.fixed import Ball
 
 _BITS = 32
 _STAGES = 32
+_SHORTEST_STAGE = 16  # steps
 
 
 class Spread(NamedTuple):
@@ -28,10 +29,13 @@ class Spread(NamedTuple):
         """Each gives the probabilities that the index grows by 0, by 1, and so on."""
         lows, highs, variances = [], [], []
         for chances in distributions:
-            mean, square = (_moment(chances, power) for power in (1, 2))
-            lows.append(max(mean.floor(_BITS), 0))
-            highs.append(min(mean.ceiling(_BITS), len(chances) - 1 << _BITS))
-            variances.append((square - mean * mean).ceiling(_BITS))
+            low = high = square = 0
+            for move, chance in enumerate(chances[1:], 1):
+                least, most = max(chance.floor(_BITS), 0), chance.ceiling(_BITS)
+                low, high, square = low + move * least, high + move * most, square + move**2 * most
+            lows.append(low)
+            highs.append(min(high, len(chances) - 1 << _BITS))
+            variances.append(square - (low * low >> _BITS))
         return Spread(min(lows), max(highs), max(variances))
 
 
@@ -62,12 +66,8 @@ def band(spreads: Sequence[Spread], longest_move: int, bits: int) -> list[Stage]
     return result
 
 
-def _moment(chances: Sequence[Ball], power: int) -> Ball:
-    return sum((p * move**power for move, p in enumerate(chances)), chances[0] * 0)
-
-
 def _stages(count: int) -> Iterator[range]:
-    length = -(-count // _STAGES)
+    length = max(-(-count // _STAGES), _SHORTEST_STAGE)
     return (range(start, min(start + length, count)) for start in range(0, count, length))
 
 

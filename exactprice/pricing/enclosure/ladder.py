@@ -25,6 +25,7 @@ from exactprice.pricing.enclosure.fixed import (
     Ball,
     Column,
     Powers,
+    TooCloseError,
     integer_type,
     log2_above,
     products,
@@ -69,13 +70,11 @@ def has_rows(lattice: Lattice) -> bool:
 def depth(lattice: Lattice) -> int:
     """About how many bits the lowest discounted price lies below 1."""
     carry, steps = lattice.carry, lattice.steps
-    fall = log2_above(max(carry.growth.values) / carry.share_growth[0])
-    if lattice.additive:
-        bits = log2_above(1 / lattice.lowest()) + steps * max(fall, ZERO)
-    else:
-        fall += log2_above(1 / lattice.moves[-1])
-        bits = log2_above(1 / lattice.start) + steps * max(fall, ZERO)
-    return max(math.ceil(bits), 0)
+    fall = log2_above(max(carry.growth.values)) - log2_above(carry.share_growth[0])
+    if not lattice.additive:
+        fall -= log2_above(lattice.moves[-1])
+    start = log2_above(lattice.lowest() if lattice.additive else lattice.start)
+    return max(math.ceil(steps * max(fall, ZERO) - start), 0)
 
 
 class Ladder:
@@ -158,10 +157,14 @@ class Ladder:
 
     def near(self, line: Affine, value: Ball, start: int, stop: int) -> tuple[int, int]:
         """The nodes at which a falling line may equal a value. It is above before, below after."""
-        entry, entries = (value - line.base) / line.gain, self.column.values
-        doubt = entry.radius + self.column.error
-        first = bisect_left(entries, -entry.centre - doubt, start, stop, key=neg)
-        return first, bisect_right(entries, -entry.centre + doubt, first, stop, key=neg)
+        (gain, base), (entries, error) = line, self.column
+        if gain.centre <= gain.radius:
+            raise TooCloseError
+        entry = (value.centre - base.centre << self.fine) // gain.centre
+        spread = (value.radius + base.radius << self.fine) + (abs(entry) + 1) * gain.radius
+        doubt = spread // (gain.centre - gain.radius) + 2 + error
+        first = bisect_left(entries, -entry - doubt, start, stop, key=neg)
+        return first, bisect_right(entries, -entry + doubt, first, stop, key=neg)
 
     def _width(self, step: int, number: int) -> int:
         return self.lattice.width(step) if self.lattice.is_evenly_spaced else number + 1
@@ -216,7 +219,7 @@ def _span(lattice: Lattice) -> int:
     """About how many bits lie between the least and the greatest of the numbers that are used."""
 
     def size(*numbers: mpq) -> mpq:
-        return max(max(log2_above(number), log2_above(1 / number)) for number in numbers)
+        return max(abs(log2_above(number)) for number in set(numbers))
 
     carry, steps = lattice.carry, lattice.steps
     rates = sum(size(min(s.values), max(s.values)) for s in (carry.growth, carry.share_growth))

@@ -6,6 +6,7 @@ by node: on balls if they decide every comparison, and otherwise on the exact nu
 
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain, pairwise
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
@@ -38,12 +39,20 @@ class Growth(NamedTuple):
     slope: mpq
 
 
+class _Analysis(NamedTuple):
+    pieces: list[_Piece]
+    """From the highest down."""
+    growth: Growth | None = None
+    steepness: int | None = None
+    """A bound on every slope, if the amount is made of lines that join up."""
+
+
 class Profile:
     def __init__(self, amount: Amount, ladder: Ladder, name: str = "payoff") -> None:
         self.amount, self.ladder, self.name = amount, ladder, name
         self._uses_time = "t" in amount.variables
         self._uses_quotes = not amount.variables.isdisjoint({"bid", "ask"})
-        self._analyses: dict[Hashable, tuple[list[_Piece], Growth | None]] = {}
+        self._analyses: dict[Hashable, _Analysis] = {}
         self._season: Hashable = None
         self._by_level: dict[int, int] = {}
         self._error = 1
@@ -59,7 +68,7 @@ class Profile:
 
     def growth(self, step: int) -> Growth | None:
         """A bound for every S, or None if the amount is not made of lines."""
-        return self._analysis(step)[1]
+        return self._analysis(step).growth
 
     def runs(self, row: Row, start: int, stop: int) -> Iterator[Run[Shape]]:
         prices = self.ladder.prices(row)
@@ -98,27 +107,34 @@ class Profile:
         self, row: Row, prices: Affine, start: int, stop: int
     ) -> Iterator[Run[Ball | Affine | None]]:
         """None stands for nodes that must be evaluated, such as one at the end of a piece."""
-        for cut, slope, intercept in self._analysis(row.step)[0]:
+        found, _, steepness = self._analysis(row.step)
+        for cut, slope, intercept in found:
             end, after = (stop, stop) if cut is None else self.ladder.near(prices, cut, start, stop)
-            if start < end and (slope is None or intercept is None):
-                yield Run(start, end, intercept)
-            elif start < end and slope is not None and intercept is not None:
-                yield Run(start, end, prices.times(slope, intercept))
-            if end < after:
-                yield Run(end, after, None)
+            line: Ball | Affine | None = intercept
+            if start < end:
+                if slope is not None and intercept is not None:
+                    line = prices.times(slope, intercept)
+                yield Run(start, end, line)
+            for index in range(end, after):
+                value = None
+                if steepness is not None and cut is not None and intercept is not None:
+                    # A tie need not be settled, as the pieces meet.
+                    value = intercept if slope is None else slope * cut + intercept
+                    offset = self.ladder.at(prices, index) - cut
+                    value += Ball(0, steepness * (abs(offset.centre) + offset.radius), cut.bits)
+                yield Run(index, index + 1, value)
             if (start := after) == stop:
                 return
 
-    def _analysis(self, step: int) -> tuple[list[_Piece], Growth | None]:
-        """The pieces from the highest down, and a bound on them and on the points between."""
+    def _analysis(self, step: int) -> _Analysis:
         kind = self.kind(step)
         if kind not in self._analyses:
             self._analyses[kind] = self._analysed(step)
         return self._analyses[kind]
 
-    def _analysed(self, step: int) -> tuple[list[_Piece], Growth | None]:
+    def _analysed(self, step: int) -> _Analysis:
         if not self.amount.is_expression:
-            return [_Piece(None, None, None)], None
+            return _Analysis([_Piece(None, None, None)])
         ball = self.ladder.ball
         found = pieces(lambda price: self.amount.evaluate(self._variables(step, price)))[::-1]
         balls = [
@@ -129,18 +145,21 @@ class Profile:
             )
             for start, line in found
         ]
-        lines = [line for _, line in found if line]
+        lines, cuts = [line for _, line in found if line], [start for start, _ in found[:-1]]
         if len(lines) < len(found):
-            return balls, None
-        cuts = [start for start, _ in found]
+            return _Analysis(balls)
         try:
-            ends = [self.amount.evaluate(self._variables(step, cut)) for cut in cuts[:-1]]
+            joints = [
+                (above.at(cut), self.amount.evaluate(self._variables(step, cut)), below.at(cut))
+                for cut, (above, below) in zip(cuts, pairwise(lines), strict=True)
+            ]
+            is_continuous = all(above == at == below for above, at, below in joints)
         except (InputError, UndecidedError):
-            return balls, None
-        ends += [line.at(cut) for line, cut in zip(lines, cuts, strict=True)]
-        ends += [line.at(cut) for line, cut in zip(lines[1:], cuts, strict=False)]
+            return _Analysis(balls)
+        constant = max(ball(end).size for end in chain([lines[-1].intercept], *joints))
         slope = ball(abs(lines[0].slope)).upper if lines[0].slope else ZERO
-        return balls, Growth(max(ball(end).size for end in ends), slope)
+        steepness = max(ball(line.slope).size for line in lines) if is_continuous else None
+        return _Analysis(balls, Growth(constant, slope), steepness)
 
     def _evaluated(self, row: Row, prices: Affine, start: int, stop: int) -> list[Run[Shape]]:
         values, error = self._column(row, prices, start, stop)

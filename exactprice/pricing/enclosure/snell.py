@@ -18,8 +18,7 @@ from exactprice.pricing.enclosure.band import Spread, Stage, band
 from exactprice.pricing.enclosure.bounds import UNBOUNDED, Enclosure
 from exactprice.pricing.enclosure.fixed import Ball, log2_above
 from exactprice.pricing.enclosure.ladder import Ladder, has_rows
-from exactprice.pricing.enclosure.lanes import Lanes
-from exactprice.pricing.enclosure.worth import Worth
+from exactprice.pricing.enclosure.worth import SLACK, Packer, Worth
 from exactprice.pricing.expectation import Quantity
 from exactprice.progress import Advance
 from exactprice.rational import ZERO
@@ -49,14 +48,14 @@ def enclose_snell(
     """The band is left with probability 2^−band_bits: by default, as rarely as `bits` calls for."""
     lattice, ladder = market.lattice, Ladder(market.lattice, bits)
     dates = sorted(market.option.exercise or range(lattice.steps + 1))
-    worth, last = Worth(market.option, ladder, bits), dates[-1]
+    worth, last = Worth(market.option, ladder), dates[-1]
     constant, slope = worth.growth(dates)
 
     # Steps are alike if the bond grows alike, so each kind is worked out once.
-    growth = lattice.carry.growth
-    order = [0] * last if growth.is_steady else [growth.values.index(g) for g in growth.values]
-    kinds = {first: _step(ladder, first, quantity) for first in set(order[:last])}
-    counts = Counter(order[:last])
+    growth, firsts = lattice.carry.growth, dict[mpq, int]()
+    order = [firsts.setdefault(each, step) for step, each in enumerate(growth.values)]
+    order = order * last if growth.is_steady else order[:last]
+    kinds, counts = {first: _step(ladder, first, quantity) for first in set(order)}, Counter(order)
     swelling = _above_one([(kinds[first].discount, count) for first, count in counts.items()])
     gaining = _above_one([(_gain(kinds[first], ladder), count) for first, count in counts.items()])
 
@@ -64,20 +63,20 @@ def enclose_snell(
     if band_bits is None:
         band_bits = max(bits + at_stake.bit_length() - last.bit_length(), 0)
     spreads = {first: _spread(kind, ladder, slope > 0) for first, kind in kinds.items()}
-    stages = band([spreads[first] for first in order[:last]], len(lattice.moves) - 1, band_bits)
+    stages = band([spreads[first] for first in order], len(lattice.moves) - 1, band_bits)
 
     largest = swelling * (constant + (slope and math.ceil(slope * _highest(ladder, stages))))
     size = ((int(largest) << bits) + 64 * swelling * (last + 1)).bit_length() + 2
     spare = min(size, ladder.fine)
     weights = {first: _weights(kind, spare) for first, kind in kinds.items()}
-    lanes = Lanes(1, size, spare)
-    kernels = {first: list(map(lanes.weights, each)) for first, (each, _) in weights.items()}
-    centre = _induct(worth, stages, [kernels[k] for k in order[:last]], lanes, quantity, advance)
+    packer = Packer(worth, bits, max(stage.width for stage in stages), size, spare)
+    kernels = {first: list(map(packer.lanes.weights, each)) for first, (each, _) in weights.items()}
+    centre = _induct(packer, stages, [kernels[first] for first in order], quantity, advance)
 
     rounding = sum(
         count * (3 + (weights[first][1] << size - 1 >> spare)) for first, count in counts.items()
     )
-    error = swelling * (worth.error + rounding)
+    error = swelling * (packer.error + rounding)
     if error.bit_length() > size - 2:  # a lane may have overflowed
         return UNBOUNDED
     radius = error + (at_stake << bits >> band_bits) + 1
@@ -85,15 +84,15 @@ def enclose_snell(
 
 
 def _induct(
-    worth: Worth,
+    packer: Packer,
     stages: Sequence[Stage],
     kernels: Sequence[Sequence[int]],
-    lanes: Lanes,
     quantity: Quantity,
     advance: Advance,
 ) -> int:
     """V at the root."""
-    barrier, longest = worth.option.barrier, len(worth.ladder.moves) - 1
+    option, longest = packer.worth.option, len(packer.worth.ladder.moves) - 1
+    knocks_in = option.barrier is not None and option.barrier.knocks_in
     alive = waiting_in = later_top = 0  # the second is V before a barrier knocks the option in
 
     def continuation(later: int, step: int, top: int) -> int:
@@ -105,26 +104,25 @@ def _induct(
         return choose(first, lanes.smooth(second))
 
     for stage in reversed(stages):
-        lanes = Lanes(stage.width, lanes.size, lanes.spare)
-        worth.enter(lanes)
+        lanes = packer.narrow(stage.width)
         for step, top in zip(reversed(stage.steps), reversed(stage.tops), strict=True):
-            exercised, headroom, met = worth.terms(step, top)
+            exercised, headroom, met = packer.terms(step, top)
             if step == len(kernels):
                 alive = exercised or 0
             elif exercised is None:
                 alive = lanes.smooth(continuation(alive, step, top))
             else:
                 alive = exercised + lanes.excess(continuation(alive, step, top) + headroom)
-            if barrier and barrier.knocks_in:
+            if knocks_in:
                 waiting = waiting_in and continuation(waiting_in, step, top)
-                if exercised is not None and not worth.option.lapse:
+                if exercised is not None and not option.lapse:
                     waiting = lanes.larger(waiting, 0)
                 waiting_in = lanes.mixed(met, alive, waiting)
             elif met:
                 alive = lanes.mixed(met, 0, alive)
             later_top = top
         advance(sum(stage.steps) * longest + len(stage.steps))
-    root = waiting_in if barrier and barrier.knocks_in else alive
+    root = waiting_in if knocks_in else alive
     return lanes.first(root + lanes.guards, 1) - (1 << lanes.size)
 
 
@@ -176,13 +174,13 @@ def _spread(step: _Step, ladder: Ladder, is_tilted: bool) -> Spread:
 
 
 def _highest(ladder: Ladder, stages: Sequence[Stage]) -> mpq:
-    """A bound on the moved prices in the band."""
+    """A bound on the moved prices in the band, and in the slack that is packed with it."""
     up, ratio = (
         math.ceil(log2_above(number) * 2**32)
         for number in (ladder.moves[0], ladder.moves[1] / ladder.moves[0])
     )
     rise = max(
-        step * up + top * ratio
+        step * up + max(top - SLACK, 0) * ratio
         for stage in stages
         for step, top in zip(stage.steps, stage.tops, strict=True)
     )

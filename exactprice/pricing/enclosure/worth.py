@@ -1,7 +1,7 @@
 """What exercise is worth on a lattice with no spread, as packed rows in the money of their date."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from gmpy2 import mpq
 
@@ -13,7 +13,11 @@ from exactprice.pricing.enclosure.profiles import Growth, Profile, Shape, barrie
 from exactprice.pricing.enclosure.runs import Run, gaps
 from exactprice.rational import ZERO
 
-_KEPT = 8  # rows; the band comes back to the same prices every other step, until it drifts on
+T = TypeVar("T")
+
+SLACK = 16
+"""Where prices recur, so many nodes are packed on either side of the band, for it to drift into."""
+_KEPT = 8  # rows
 
 
 class Terms(NamedTuple):
@@ -27,22 +31,30 @@ class Terms(NamedTuple):
     """The mask of the nodes at which the barrier is met."""
 
 
+class _Stock(NamedTuple):
+    """Some nodes of a layer, from which the same prices at earlier steps can be cut."""
+
+    highest: int
+    lowest: int
+    """Twice their first and last places, counted up from the middle of the layer."""
+    worth: int | None
+    met: int
+
+
 class Worth:
-    def __init__(self, option: Option, ladder: Ladder, bits: int) -> None:
-        self.option, self.ladder, self.bits = option, ladder, bits
+    def __init__(self, option: Option, ladder: Ladder) -> None:
+        self.option, self.ladder = option, ladder
         self.profile = Profile(_worth(option), ladder)
         self.barrier = barrier_profile(option, ladder)
-        self.error = 0
-        """The most by which any lane so far is off."""
-        self._packed: dict[Hashable, Terms] = {}
-        self._seasons: Sequence[Hashable] = [0] * (ladder.lattice.steps + 1)
+        self.seasons: Sequence[Hashable] = [0] * (ladder.lattice.steps + 1)
+        """The same for two steps only if a level has the same worth and barrier at both."""
         if self._season(0) != self._season(ladder.lattice.steps):
-            self._seasons = list(map(self._season, range(len(self._seasons))))
+            self.seasons = list(map(self._season, range(len(self.seasons))))
 
     def growth(self, dates: Sequence[int]) -> Growth:
         """A bound at every node of these steps, in terms of the moved price."""
         # A layer holds all the prices of the layer two steps before it.
-        latest = {(self._seasons[step], step % 2): step for step in dates}.values()
+        latest = {(self.seasons[step], step % 2): step for step in dates}.values()
         bounds = {self.profile.growth(step) or self._measured(step) for step in latest}
         constant, slope = map(max, zip(*bounds, strict=True))
         if slope and self.ladder.lattice.carry.is_escrowed:
@@ -50,57 +62,78 @@ class Worth:
             constant += int(slope * escrow) + 1
         return Growth(constant, slope)
 
-    def enter(self, lanes: Lanes) -> None:
-        """Start on rows of another width."""
-        self._lanes, self._packed = lanes, {}
-        shift, (values, error) = self.ladder.fine - lanes.spare, self.ladder.column
-        self._column = lanes.packed([value >> shift for value in values[: lanes.count]])
-        self._column_error = (error >> shift) + 2
-
-    def terms(self, step: int, top: int) -> Terms:
-        """From the node `top` on. Lanes beyond the end of the layer hold 0."""
-        longest = len(self.ladder.moves) - 1
-        count = min(self._lanes.count, longest * step + 1 - top)
-        key = self._seasons[step], longest * step - 2 * top, count, self.option.allows(step)
-        if (terms := self._packed.get(key)) is None:
-            if len(self._packed) == _KEPT:
-                self._packed.clear()
-            terms = self._packed[key] = self._terms(step, top, top + count)
-        return terms
-
-    def _season(self, step: int) -> Hashable:
-        return self.profile.season(step), self.barrier and self.barrier.season(step)
-
-    def _paying(self, row: Row, start: int, stop: int) -> tuple[list[Run[bool]], list[range]]:
+    def paying(self, row: Row, start: int, stop: int) -> tuple[list[Run[bool]], list[range]]:
         """Where the barrier is met, and where the option can be alive."""
         met = self.barrier.support(row, start, stop) if self.barrier else []
         is_fatal = self.option.barrier and not self.option.barrier.knocks_in
         return met, gaps(met, start, stop) if is_fatal else [range(start, stop)]
 
+    def _season(self, step: int) -> Hashable:
+        return self.profile.season(step), self.barrier and self.barrier.season(step)
+
     def _measured(self, step: int) -> Growth:
         (row,) = self.ladder.rows(step)
-        _, alive = self._paying(row, 0, row.width)
+        _, alive = self.paying(row, 0, row.width)
         sizes = (self.profile.largest(row, nodes.start, nodes.stop) for nodes in alive)
         return Growth(max(sizes, default=0), ZERO)
 
-    def _terms(self, step: int, top: int, stop: int) -> Terms:
-        lanes, is_allowed = self._lanes, self.option.allows(step)
-        if not (is_allowed or self.barrier):
-            return Terms(None, 0, 0)
-        (row,) = self.ladder.rows(step)
-        met, alive = self._paying(row, top, stop)
-        mask = sum(lanes.mask(run.start - top, run.stop - top) for run in met)
-        if not is_allowed:
-            return Terms(None, 0, mask)
-        worth = 0
-        for nodes in alive:
-            for run in self.profile.runs(row, nodes.start, nodes.stop):
-                if part := self._lanes_of(*run):
-                    worth += part << (run.start - top) * lanes.stride
-        return Terms(worth, lanes.guards - worth, mask)
+
+class Packer:
+    def __init__(self, worth: Worth, bits: int, widest: int, size: int, spare: int) -> None:
+        self.worth, self.ladder, self.bits = worth, worth.ladder, bits
+        self.lanes = self._band = Lanes(widest + 2 * SLACK, size, spare)
+        self.error = 0
+        """The most by which any lane so far is off."""
+        shift, (values, error) = self.ladder.fine - spare, self.ladder.column
+        self._column = self.lanes.packed([value >> shift for value in values[: self.lanes.count]])
+        self._column_error = (error >> shift) + 2
+        self._longest = len(self.ladder.moves) - 1
+        self._stocks: dict[Hashable, _Stock] = {}
+        self._cut: dict[Hashable, Terms] = {}
+
+    def narrow(self, width: int) -> Lanes:
+        """Go on to rows of another width."""
+        self._band, self._cut = Lanes(width, self.lanes.size, self.lanes.spare), {}
+        return self._band
+
+    def terms(self, step: int, top: int) -> Terms:
+        """From the node `top` on. Any lanes beyond the end of the layer mean nothing."""
+        place = self._longest * step - 2 * top
+        key = self.worth.seasons[step], self.worth.option.allows(step), place
+        return self._cut.get(key) or _kept(self._cut, key, self._terms(step, top, place))
+
+    def _terms(self, step: int, top: int, place: int) -> Terms:
+        band, seasons, width = self._band, self.worth.seasons, self._longest * step + 1
+        count = min(band.count, width - top)
+        key = seasons[step], self.worth.option.allows(step), place % 2
+        stock = self._stocks.get(key)
+        if not (stock and stock.lowest + 2 * (count - 1) <= place <= stock.highest):
+            if step < 2 or seasons[step] != seasons[step - 2]:
+                _, _, worth, met = self._stock(step, top, top + count)
+                return Terms(worth, band.guards - (worth or 0), met)
+            nodes = max(top - SLACK, 0), min(top + count + SLACK, width)
+            stock = _kept(self._stocks, key, self._stock(step, *nodes))
+        shift = (stock.highest - place) // 2 * band.stride
+        worth = stock.worth and band.smooth(stock.worth + (1 << shift >> 1) >> shift)
+        return Terms(worth, band.guards - (worth or 0), stock.met >> shift & band.fields)
+
+    def _stock(self, step: int, start: int, stop: int) -> _Stock:
+        lanes, worth, met = self.lanes, None, 0
+        if self.worth.option.allows(step) or self.worth.barrier:
+            (row,) = self.ladder.rows(step)
+            runs, alive = self.worth.paying(row, start, stop)
+            met = sum(lanes.mask(run.start - start, run.stop - start) for run in runs)
+        if self.worth.option.allows(step):
+            worth = 0
+            for nodes in alive:
+                for run in self.worth.profile.runs(row, nodes.start, nodes.stop):
+                    if part := self._lanes_of(*run):
+                        worth += part << (run.start - start) * lanes.stride
+        middle = self._longest * step
+        return _Stock(middle - 2 * start, middle - 2 * (stop - 1), worth, met)
 
     def _lanes_of(self, start: int, stop: int, shape: Shape) -> int:
-        lanes, count = self._lanes, stop - start
+        lanes, count = self.lanes, stop - start
         if isinstance(shape, Ball):
             constant = shape.coarser(self.bits)
             self.error = max(self.error, constant.radius)
@@ -118,12 +151,19 @@ class Worth:
 
     def _line(self, gain: Ball, base: Ball, count: int) -> int:
         """gain·ρʲ + base in lane j."""
-        lanes, size = self._lanes, abs(gain.centre)
+        lanes, size = self.lanes, abs(gain.centre)
         error = (size * self._column_error >> lanes.spare) + 2 + gain.radius + base.radius
         self.error = max(self.error, error)
         sloped = (size * lanes.first(self._column, count) >> lanes.spare) & lanes.fields
         level = base.centre * lanes.first(lanes.ones, count)
         return level + sloped if gain.centre > 0 else level - sloped
+
+
+def _kept(store: dict[Hashable, T], key: Hashable, value: T) -> T:
+    if len(store) >= _KEPT:
+        store.clear()
+    store[key] = value
+    return value
 
 
 def _worth(option: Option) -> Amount:
