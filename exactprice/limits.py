@@ -24,6 +24,7 @@ CERTIFIED_DIGITS = 20_000_000  # those nodes times the decimal places kept
 PROOF_PATHS = 5_000  # nodes of the unfolded tree on which `prove` checks every step
 DRAWN_NODES = 70  # of a tree in the workbench
 EXPLORED_NODES = 1_000  # whose working the workbench shows
+REQUEST_BYTES = 8_000_000  # sent to the workbench at once
 SWEEP_CASES = 10_000
 FORMULA_NODES = 100
 FORMULA_WORK = 5_000_000  # in products of two terms

@@ -150,7 +150,7 @@ def load(
     source = os.fspath(case)
     notes: list[str] = []
     with located(source):
-        document = with_settings(read_document(_find(source), notes, encoding), settings or {})
+        document = with_settings(read_document(find_file(source), notes, encoding), settings or {})
     with noted(notes):
         loaded = Case(document, source)
     loaded.notes[:0] = notes
@@ -164,7 +164,7 @@ def _copied(value: Any) -> Any:
     return type(value)(map(_copied, value)) if type(value) in (list, tuple, set) else value
 
 
-def _find(source: str) -> Path:
+def find_file(source: str) -> Path:
     entries = casebook.entries()
     if source in entries and not os.path.isfile(source):
         return entries[source]

@@ -98,11 +98,14 @@ def read_case(arguments: Namespace) -> Case:
     return case
 
 
-def read_unchecked_case(arguments: Namespace) -> Case:
+def read_settings(arguments: Namespace) -> dict[str, Any]:
     pairs = (assignment(text, "--set model.steps=40") for text in arguments.set)
-    settings = {key: read_setting(value) for key, value in pairs}
+    return {key: read_setting(value) for key, value in pairs}
+
+
+def read_unchecked_case(arguments: Namespace) -> Case:
     output, source = getattr(arguments, "output", None), Path(arguments.case)
-    case = load(arguments.case, settings, encoding=arguments.encoding)
+    case = load(arguments.case, read_settings(arguments), encoding=arguments.encoding)
     if output and output.exists() and source.is_file() and output.samefile(source):
         raise InputError(f"{output} is the case file itself. Choose another output file")
     return case
