@@ -7,6 +7,7 @@ from exactprice.cli import common
 from exactprice.errors import InputError
 from exactprice.files import write_file
 from exactprice.report import FORMATS, Report
+from exactprice.report.choices import MONEYS, VIEWS
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -17,6 +18,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--path", help="follow one path: moves such as udd, or node names such as u/ud")
     add("--side", choices=["ask", "bid", "seller", "buyer"], help="only this side")
     add("--full", action="store_true", help="show everything, even for a large case")
+    add("--brief", action="store_true", help="a handout: results, with little working")
+    add("--view", choices=VIEWS, help="a textbook's tree, or the paper's working, and no other")
+    add(
+        "--money",
+        choices=MONEYS,
+        help="default: dated on a tree, discounted in the paper's working",
+    )
+    add("--decimals", type=int, metavar="N", help="round money to N places; ratios keep four")
     add("--fragment", action="store_true", help="LaTeX or HTML to include in another document")
     add("--no-figures", action="store_true", help="leave the figures out")
     add("--worksheet", action="store_true", help="blank the answers; write a claims file too")
@@ -35,6 +44,11 @@ def run(arguments: Namespace) -> int:
         full=arguments.full,
         worksheet=arguments.worksheet,
         figures=not arguments.no_figures,
+        brief=arguments.brief,
+        view=arguments.view,
+        money=arguments.money,
+        decimals=arguments.decimals,
+        progress=True,
     )
     claims_file = _claims_file(arguments, report) if arguments.worksheet else None
     if arguments.output:

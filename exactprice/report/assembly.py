@@ -1,35 +1,35 @@
-"""Putting the sections together, and sending them to a format or a file."""
+"""`Report`: a case's working, sent to a format or a file."""
 
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
-from exactprice.api import price_side, solve
-from exactprice.casefile import Case, CaseLike, load
-from exactprice.errors import InputError
+from exactprice.casefile import CaseLike, load
+from exactprice.errors import InputError, UndecidedError, quoted, suggestion
 from exactprice.files import format_of, write_file
-from exactprice.pricing.induction import Side
-from exactprice.pricing.prices import Price
 from exactprice.report import rendering
+from exactprice.report.choices import Choices
+from exactprice.report.content import Content, require_a_size_to_report
 from exactprice.report.data import report_data
-from exactprice.report.document import Block, Document
-from exactprice.report.sections import induction, overview, processes, proof
-from exactprice.report.selection import Selection
 from exactprice.report.worksheet import blank_claims
 
 FORMATS = (*rendering.FORMATS, "json")
+T = TypeVar("T")
 
 
 class Report:
-    """The working of a case. `nodes`, `path` and `side` select a part; `full` turns off summaries.
+    """The working of a case: a textbook's tree where each node has one value, and else the paper's.
+
+    `nodes`, `path` and `side` select a part; `full` turns off summaries, and `brief` makes a
+    handout. `view` is `"tree"` or `"paper"`, and `money` is `"dated"` or `"discounted"`.
 
     >>> print(Report("clinical", nodes=["u"], side="ask").render())
     Two-step clinical example
     ...
       z(y) = max{v, u}
-           = max{max{9 - 16y, -10y}, max{3 - 16y, 3 - 8y}}
            = 9 - 16y   if y <= 3/4
              3 - 8y    if y >= 3/4
     ...
@@ -45,67 +45,80 @@ class Report:
         full: bool = False,
         worksheet: bool = False,
         figures: bool = True,
+        brief: bool = False,
+        view: str | None = None,
+        money: str | None = None,
+        decimals: int | None = None,
+        progress: bool = False,
     ) -> None:
-        self._case, self._figures = load(case), figures
         chosen = [nodes] if isinstance(nodes, str) else nodes
-        self._selection = Selection(solve(self._case), chosen, path, side, full, worksheet)
+        choices = Choices(chosen, path, side, full, worksheet, brief, money, decimals, view)
+        self._content, self._figures = Content(load(case), choices, progress), figures
+        require_a_size_to_report(self._content.case)
 
     def render(self, format: str = "text", *, fragment: bool = False) -> str:
         """The report as a string. Markdown and LaTeX have figures only when they are saved."""
-        if format == "json":
-            return self._json()
-        return rendering.render(
-            self._document(), format, fragment=fragment, figures=self._figures
-        ).text
+        _require(format)
+        return self._using(self._json) if format == "json" else self._text(format, fragment)
 
     def save(
         self, file: str | os.PathLike[str], format: str | None = None, *, fragment: bool = False
     ) -> None:
         """Write the report, in the format of the file's ending, with any figures beside it."""
-        format = format or format_of(Path(file), FORMATS)
-        if format == "json":
-            write_file(Path(file), self._json())
-        else:
-            rendering.save(self._document(), file, format, fragment=fragment, figures=self._figures)
+        chosen = format or format_of(Path(file), FORMATS)
+        _require(chosen)
+        if chosen == "json":
+            write_file(Path(file), self.render(chosen))
+            return
+        options = {"fragment": fragment, "figures": self._figures}
+        self._using(
+            lambda c: rendering.save(c.document, file, chosen, progress=c.progress, **options)
+        )
+
+    def part(self, node: str | None = None) -> str:
+        """As an HTML fragment: the picture of the tree, or one node's working with its figures."""
+        return self._using(
+            lambda c: rendering.render(c.part(node), "html", fragment=True, figures=self._figures)
+        ).text
 
     def blank_claims(self) -> str:
         """A case file with an empty claim for each answer that the report would show."""
-        return blank_claims(self._case, self._selection)
+        return self._using(lambda c: blank_claims(c.case, c.one_value, c.paper))
 
     def _repr_html_(self) -> str:
-        return self.render("notebook")
+        return self._text("notebook", fragment=True)
 
-    @cached_property
-    def _prices(self) -> dict[Side, Price]:
-        solution, sides = self._selection.solution, self._selection.sides
-        if solution.stand_in:
-            return {side: price_side(self._case, side) for side in sides}
-        return {side: Price(value := getattr(solution, side), value) for side in sides}
-
-    def _json(self) -> str:
-        with self._case.blamed():
-            if self._selection.worksheet:
-                raise InputError("a worksheet is text, markdown, latex or html")
-            return (
-                json.dumps(report_data(self._case, self._selection, self._prices), indent=1) + "\n"
+    def _text(self, format: str, fragment: bool) -> str:
+        options = {"fragment": fragment, "figures": self._figures}
+        return self._using(
+            lambda c: rendering.render(
+                c.document, format, folder=None, progress=c.progress, **options
             )
+        ).text
 
-    def _document(self) -> Document:
-        with self._case.blamed():
-            blocks = list(sections(self._case, self._selection, self._prices))
-        return Document(self._case.title or "Report", blocks)
+    @staticmethod
+    def _json(content: Content) -> str:
+        if content.choices.worksheet:
+            raise InputError("a worksheet is text, markdown, latex or html")
+        return json.dumps(report_data(content.case, content.choices), indent=1) + "\n"
+
+    def _using(self, work: Callable[[Content], T]) -> T:
+        """Where a tie between irrational numbers cannot be proven, a stand-in must serve."""
+        content = self._content
+        with content.case.blamed():
+            try:
+                return work(content)
+            except UndecidedError:
+                if (
+                    not content.stated
+                    or content.choices.view == "tree"
+                    or content.case.tree.is_rational
+                ):
+                    raise
+            self._content = replace(content, stated=False)
+            return work(self._content)
 
 
-def sections(case: Case, selection: Selection, prices: Mapping[Side, Price]) -> Iterator[Block]:
-    yield from overview.prices(selection, prices)
-    yield from overview.market(selection, case)
-    yield from induction.induction(selection)
-    if "ask" in selection.sides:
-        yield from processes.seller_hedge(selection)
-        yield from processes.mixed_stopping(selection)
-    if "bid" in selection.sides:
-        yield from processes.buyer_hedge(selection)
-        if proof.can_sum_over_paths(selection):
-            yield from processes.buyer_martingale(selection)
-    if not selection.worksheet:
-        yield from proof.proof(selection)
+def _require(format: str) -> None:
+    if format not in FORMATS:
+        raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")

@@ -25,16 +25,21 @@ class Link:
 
 
 @dataclass(frozen=True)
+class Strong:
+    text: str
+
+
+@dataclass(frozen=True)
 class Blank:
     """Room for an answer on a worksheet."""
 
 
-Span: TypeAlias = str | Math | Link | Blank
+Span: TypeAlias = str | Math | Link | Strong | Blank
 Inline: TypeAlias = Span | Sequence[Span]
 
 
 def spans(inline: Inline) -> Sequence[Span]:
-    return [inline] if isinstance(inline, str | Math | Link | Blank) else inline
+    return [inline] if isinstance(inline, Span) else inline
 
 
 @dataclass(frozen=True)
@@ -189,6 +194,12 @@ def in_one_style(blocks: Iterable[Block], style: Style) -> list[Block]:
     _with_math(listed, lambda formula: numbers.extend(formula.numbers))
     fitted = style.fitted(numbers)
     return list(_with_math(listed, lambda formula: formula.styled(fitted)))
+
+
+def has_decimals(blocks: Sequence[Block]) -> bool:
+    formulas: list[Math] = []
+    _with_math(list(blocks), formulas.append)
+    return any(re.search(r"\d\.\d", formula.text) for formula in formulas)
 
 
 def _with_math(part: Any, change: Callable[[Math], object]) -> Any:

@@ -42,6 +42,7 @@ _OPERATORS = {  # text: LaTeX, Unicode
 }
 _RAISED = {"^+": ("+", "+"), "^-": ("-", "−"), "^*": (r"\ast", "∗"), "'": (r"\prime", "′")}
 _TOKEN = re.compile(r" *([<>!]=|\^[-+*]|\.\.\.|[A-Za-z]+|[0-9]+|\S) *")
+_Role: TypeAlias = Literal["alone", "operand", "coefficient"]
 
 
 class Atom(NamedTuple):
@@ -55,21 +56,21 @@ class Atom(NamedTuple):
     may_break_after: bool = False
 
 
-class Quantity(NamedTuple):
+class Number(NamedTuple):
     """A number whose style is yet to be chosen."""
 
     value: mpq
     is_ratio: bool = False
-    role: Literal["alone", "operand", "coefficient"] = "alone"
+    role: _Role = "alone"
 
 
 @dataclass(frozen=True)
 class Math:
-    parts: tuple[Atom | Quantity, ...]
+    parts: tuple[Atom | Number, ...]
 
     @property
     def numbers(self) -> list[mpq]:
-        return [part.value for part in self.parts if isinstance(part, Quantity)]
+        return [part.value for part in self.parts if isinstance(part, Number)]
 
     def styled(self, style: Style) -> Math:
         """With its numbers written out for good."""
@@ -85,7 +86,10 @@ class Math:
 
     def _atoms(self, style: Style) -> Iterator[Atom]:
         for part in self.parts:
-            yield from _written(part, style) if isinstance(part, Quantity) else [part]
+            if isinstance(part, Atom):
+                yield part
+            else:
+                yield from _number(style.written(part.value, part.is_ratio), part.role)
 
 
 Term: TypeAlias = str | Math | Extended | int
@@ -96,7 +100,7 @@ def math(*terms: Term) -> Math:
 
     An exact number is an amount of money, and an `int` is a count, which takes no style.
     """
-    parts: list[Atom | Quantity] = []
+    parts: list[Atom | Number] = []
     for term in terms:
         if isinstance(term, Math):
             parts += term.parts
@@ -104,7 +108,7 @@ def math(*terms: Term) -> Math:
             sign = "+" if term is Infinity.PLUS else "-"
             parts += [_token(sign, sign), Atom("inf", r"\infty ", "<mi>∞</mi>", "∞")]
         elif not isinstance(term, str | int):
-            parts.append(Quantity(term))
+            parts.append(Number(term))
         elif term == " ":  # a product, which in text needs the space
             parts.append(Atom(" ", html=" "))
         else:
@@ -114,14 +118,19 @@ def math(*terms: Term) -> Math:
 
 def ratio(value: mpq) -> Math:
     """A probability, a factor or a number of shares."""
-    return Math((Quantity(value, is_ratio=True),))
+    return Math((Number(value, is_ratio=True),))
+
+
+def fraction(value: mpq) -> Math:
+    """A rational that stays exact in any style."""
+    return Math(tuple(_number(str(value), "alone")))
 
 
 def bracketed(value: Extended, is_ratio: bool = False) -> Math:
     """A number that follows an operator."""
     if isinstance(value, Infinity):
         return math("(", value, ")")
-    return Math((Quantity(value, is_ratio, "operand"),))
+    return Math((Number(value, is_ratio, "operand"),))
 
 
 def joined(separator: str, parts: Iterable[Math]) -> Math:
@@ -169,7 +178,7 @@ def line(straight: Line, variable: str = "y") -> Math:
     slope, intercept = straight
     if slope == 0:
         return math(intercept)
-    size = Math(() if abs(slope) == 1 else (Quantity(abs(slope), variable == "x", "coefficient"),))
+    size = Math(() if abs(slope) == 1 else (Number(abs(slope), variable == "x", "coefficient"),))
     if intercept == 0:
         return math("-" if slope < 0 else "", size, variable)
     return math(intercept, " - " if slope < 0 else " + ", size, variable)
@@ -211,7 +220,7 @@ def function(f: PiecewiseLinear | Concave) -> Math:
     )
 
 
-def _unbroken(*parts: Atom | Quantity) -> Math:
+def _unbroken(*parts: Atom | Number) -> Math:
     return Math(
         tuple(p._replace(may_break_after=False) if isinstance(p, Atom) else p for p in parts)
     )
@@ -237,8 +246,7 @@ def _token(spaced: str, token: str) -> Atom:
     return Atom(spaced, latex, mathml, spaced.replace(token, symbol), may_break_after=may_break)
 
 
-def _written(quantity: Quantity, style: Style) -> list[Atom]:
-    text = style.written(quantity.value, quantity.is_ratio)
+def _number(text: str, role: _Role) -> list[Atom]:
     size = text.lstrip("-")
     latex, mathml = rf"\text{{{size}}}" if "e" in size else size, f"<mn>{size}</mn>"
     top, is_fraction, bottom = size.partition("/")
@@ -246,8 +254,8 @@ def _written(quantity: Quantity, style: Style) -> list[Atom]:
         latex = rf"\tfrac{{{top}}}{{{bottom}}}"
         mathml = f"<mfrac><mn>{top}</mn><mn>{bottom}</mn></mfrac>"
     atoms = [_token("-", "-")] * (size != text) + [Atom(size, latex, mathml, size)]
-    if quantity.role == "operand" and size != text:
+    if role == "operand" and size != text:
         return [_token("(", "("), *atoms, _token(")", ")")]
-    if quantity.role == "coefficient" and (is_fraction or "e" in size):  # 3/4y would be ambiguous
+    if role == "coefficient" and (is_fraction or "e" in size):  # 3/4y would be ambiguous
         return [Atom("(", html="("), *atoms, Atom(")", html=")")]
     return atoms

@@ -6,20 +6,23 @@ from exactprice.casefile import Case
 from exactprice.errors import ExactPriceError
 from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.pricing.induction import SIDES
-from exactprice.pricing.prices import Price, Prices
+from exactprice.pricing.prices import Price, Prices, Quantity
 from exactprice.pricing.solution import Solution
-from exactprice.report.document import Block, Bullets, Document, Paragraph, Table
+from exactprice.reals.style import USUAL_PLACES, Style
+from exactprice.report.choices import Choices
+from exactprice.report.document import Block, Document, Inline, Paragraph, Table, in_one_style
 from exactprice.report.formats.latex import latex
-from exactprice.report.notation import Math, function, math, words
+from exactprice.report.money import DATED, dates_differ
+from exactprice.report.notation import Math, fraction, function, math, words
 from exactprice.report.rendering import render
-from exactprice.report.sections import processes
-from exactprice.report.sections.overview import PRICE_NAMES, node_table, price_inline
+from exactprice.report.sections import hedges, market, overview
 from exactprice.report.selection import Selection
 
 if TYPE_CHECKING:
     from exactprice.formulas import Formula
 
 _MOST_NODES = 40
+_ABOUT_VALUE = "The ask and the bid are the costs of hedging, and do not depend on probabilities."
 
 
 def typeset(shown: object, style: str) -> str | None:
@@ -28,16 +31,16 @@ def typeset(shown: object, style: str) -> str | None:
         if type(shown).__module__.startswith("exactprice.formulas"):  # only these need sympy
             from exactprice.report.formulas import formula_latex
 
-            return formula_latex(cast("Formula", shown)).replace(r"\par", "\n")
+            return formula_latex(cast("Formula", shown))
         formula = _formula(shown)
-        return None if formula is None else f"${latex(formula)}$"
+        return None if formula is None else f"${latex(formula, may_break=False)}$"
     match shown:
         case Case():
             title, blocks = shown.title, _case(shown)
         case Solution():
             title, blocks = shown.title, _solution(shown)
         case Prices():
-            title, blocks = "", [_prices(shown)]
+            title, blocks = "", _prices(shown)
         case _:
             return None
     return render(Document(title, blocks), "notebook").text
@@ -47,30 +50,46 @@ def _formula(shown: object) -> Math | None:
     match shown:
         case PiecewiseLinear() | Concave():
             return function(shown)
-        case Price() if shown.exact is not None and math(shown.exact).text == str(shown.exact):
-            return math(shown.exact)
+        case Price() if shown.exact is not None and str(shown) == str(shown.exact):
+            return fraction(shown.exact)
         case Price():
             return words(f"about {shown.decimal}" if shown.decimal else str(shown))
     return None
 
 
-def _prices(prices: Prices) -> Table:
-    return Table(["", "value"], [[PRICE_NAMES[s], price_inline(getattr(prices, s))] for s in SIDES])
+def _prices(prices: Prices) -> list[Block]:
+    named: dict[Quantity, Price] = {"ask": prices.ask, "bid": prices.bid}
+    if prices.value is None:
+        return [overview.price_table(named, Choices())]
+    return [
+        overview.price_table(named | {"value": prices.value}, Choices()),
+        Paragraph(_ABOUT_VALUE),
+    ]
 
 
 def _case(case: Case) -> list[Block]:
-    blocks: list[Block] = [Bullets([*case.conventions, *(f"note: {note}" for note in case.notes)])]
+    blocks: list[Block] = [overview.conventions(case)]
     try:
         if case.unchecked_market.size <= _MOST_NODES:
             tree = case.unchecked_market.tree()
-            blocks.append(node_table(list(tree), {}))
+            blocks.append(market.tree_of_quotes(tree, case.steps, DATED, {}, {}))
+            nodes = [node for node in tree if node.step <= case.steps]
+            blocks.append(market.node_table(nodes, {}, DATED))
     except ExactPriceError as error:
         blocks.append(Paragraph(str(error)))
-    return blocks
+    return in_one_style(blocks, Style())
 
 
 def _solution(solution: Solution) -> list[Block]:
+    """A stand-in's fractions are not the model's, so they are not shown."""
     selection = Selection(solution)
-    blocks: list[Block] = [Paragraph(str(solution.stand_in))] if solution.stand_in else []
-    blocks.append(_prices(Prices(*(Price(value, value) for value in (solution.ask, solution.bid)))))
-    return [*blocks, *processes.seller_hedge(selection), *processes.buyer_hedge(selection)]
+    rows: list[list[Inline]] = [
+        [overview.PRICE_NAMES[side], math(getattr(solution, side))] for side in SIDES
+    ]
+    blocks: list[Block] = [Table(["", "at step 0"], rows), market.quotes_diagram(selection)]
+    if dates_differ(solution.tree):
+        blocks.append(Paragraph(market.about_money(selection)))
+    blocks += [*hedges.seller_hedge(selection), *hedges.buyer_hedge(selection)]
+    if solution.stand_in:
+        return [Paragraph(str(solution.stand_in)), *in_one_style(blocks, Style(USUAL_PLACES))]
+    return in_one_style(blocks, Style())

@@ -1,17 +1,15 @@
-"""What goes into a report. Small cases are shown whole, and large ones in summary."""
+"""What is shown of the paper's working. Small cases are shown whole, and large ones in summary."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from exactprice.market import Node, Path, label
 from exactprice.market.paths import Process, find_node, find_path, first_path, unfolded_size
-from exactprice.pricing.induction import PARTIES, SIDES, Side, read_side
 from exactprice.pricing.solution import Solution
 from exactprice.pricing.stopping import MixedStop
-from exactprice.rational import Extended
-from exactprice.report.document import Blank, Inline
-from exactprice.report.notation import math
+from exactprice.reals.style import Style
+from exactprice.report.choices import Choices
+from exactprice.report.money import Money, dates_differ
 
 _WHOLE_UP_TO_NODES, _WHOLE_UP_TO_PATHS = 40, 130
 _SUMMARY_STEPS = 60
@@ -20,47 +18,61 @@ _SUMMARY_STEPS = 60
 @dataclass(frozen=True)
 class Selection:
     solution: Solution
-    asked_nodes: Sequence[str] = ()
-    asked_path: str | None = None
-    asked_side: str | None = None
-    full: bool = False
-    worksheet: bool = False
+    choices: Choices = field(default_factory=Choices)
+    style: Style = field(default_factory=Style)
 
     @cached_property
-    def sides(self) -> list[Side]:
-        if self.asked_side is None:
-            return list(SIDES)
-        by_party = [side for side in SIDES if PARTIES[side] == self.asked_side]
-        return by_party or [read_side(self.asked_side)]
+    def money(self) -> Money:
+        return Money(self.choices.money == "dated" and dates_differ(self.solution.tree))
 
     @cached_property
     def along(self) -> Path | None:
         """The one path that the processes follow, or None if they cover the whole tree."""
-        tree = self.solution.tree
-        if self.asked_path is not None:
-            return find_path(tree, self.asked_path)
-        if self.full or unfolded_size(tree)[0] <= _WHOLE_UP_TO_PATHS:
+        tree, choices = self.solution.tree, self.choices
+        if choices.path is not None:
+            return find_path(tree, choices.path)
+        if choices.full or unfolded_size(tree)[0] <= _WHOLE_UP_TO_PATHS:
             return None
-        if self.asked_nodes:
-            return first_path(tree, find_node(tree, self.asked_nodes[0]).name)
+        if choices.nodes:
+            return first_path(tree, find_node(tree, choices.nodes[0]).name)
         names = [tree.root.name]
         while (successors := tree[names[-1]].successors) and len(names) <= _SUMMARY_STEPS:
             names.append(max(successors, key=lambda name: self.solution.seller[name].z(0)))
         return tuple(names)
 
     @cached_property
-    def nodes(self) -> list[Node]:
-        """Those whose working is shown, in the order of the backward induction."""
+    def lapses(self) -> set[str]:
+        """The names of the lapse instants."""
         tree = self.solution.tree
-        if self.asked_nodes:
-            names = {find_node(tree, key).name for key in self.asked_nodes}
-        elif self.asked_path is not None:
+        return {node.successors[0] for node in tree if tree.may_lapse(node)}
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        """Those whose functions are shown, in the order of the backward induction."""
+        tree, choices = self.solution.tree, self.choices
+        if choices.nodes:
+            names = {find_node(tree, key).name for key in choices.nodes}
+        elif choices.path is not None:
             names = set(self.along or ())
-        elif self.full or tree.size <= _WHOLE_UP_TO_NODES:
+        elif choices.full:
             names = set(tree.nodes)
+        elif tree.size - len(self.lapses) <= _WHOLE_UP_TO_NODES:
+            names = set(tree.nodes) - self.lapses
         else:
             names = {tree.root.name}
         return [node for layer in tree.backwards() for node in layer if node.name in names]
+
+    @cached_property
+    def listed(self) -> list[Node]:
+        """Those whose quotes are shown, parents first."""
+        tree = self.solution.tree
+        names = {*(node.name for node in self.nodes), *(self.along or tree.nodes)}
+        return [node for node in tree if node.name in names and self.shows((node.name,))]
+
+    def is_tabled(self, node: Node) -> bool:
+        """Whether a row of a table serves for its working, as it does for a last node."""
+        is_last = not node.successors or node.successors[0] in self.lapses
+        return is_last and not (node.successors and (self.choices.full or self.choices.nodes))
 
     @cached_property
     def mixed_stopping(self) -> Process[MixedStop]:
@@ -73,14 +85,15 @@ class Selection:
 
     @cached_property
     def anchors(self) -> dict[str, str]:
-        return {node.name: f"node-{number}" for number, node in enumerate(self.nodes)}
+        return {
+            node.name: "last-nodes" if self.is_tabled(node) else f"node-{number}"
+            for number, node in enumerate(self.nodes)
+        }
+
+    def shows(self, path: Path) -> bool:
+        """Nothing is traded at a lapse instant, so most tables can leave it out."""
+        return self.choices.full or path[-1] not in self.lapses
 
     def label(self, path: Path) -> str:
         """On a single path, a node's name is enough."""
         return path[-1] if self.along else label(self.solution.tree, path)
-
-    def answer(self, result: Inline | Extended) -> Inline:
-        """Something that a worksheet leaves blank."""
-        if self.worksheet:
-            return Blank()
-        return math(result) if isinstance(result, Extended) else result

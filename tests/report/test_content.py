@@ -96,7 +96,7 @@ def test_peoples_text_stays_text(hostile):
 def test_the_ending_picks_the_format_and_figures_go_beside_it(cli, tmp_path):
     assert cli("report", "lapse", "--node", "root", "-o", tmp_path / "my notes.md").status == 0
     links = re.findall(r"\]\((.+?\.png)\)", (tmp_path / "my notes.md").read_text())
-    assert len(links) == 8
+    assert len(links) == 9
     assert all((tmp_path / link).is_file() for link in links)
 
 

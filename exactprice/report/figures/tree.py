@@ -9,13 +9,15 @@ from itertools import groupby, pairwise
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from exactprice.report.document import Box, Diagram, Picture, plain_text
+from exactprice.market import Tree
+from exactprice.report.document import Blank, Box, Diagram, Picture, plain_text
 from exactprice.report.figures import new_figure
 from exactprice.text import WIDTH, one_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_STEPS, _FIRST_STEPS, _MOST_ROWS = 6, 3, 16
 _LONGEST_NAME = 12
 _FONT, _CHARACTER, _LINE, _GAP = 12, 6.7, 14, 12  # in pixels
 _SMALLEST, _LARGEST = 0.82, 1.3  # the scales between which it is legible, and not clumsy
@@ -62,7 +64,7 @@ class _Layout:
 def _label(box: Box) -> list[str]:
     name = one_line(box.name)
     shown = name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
-    return [shown, *map(plain_text, box.lines)]
+    return [shown, *("_" * 7 if line == Blank() else plain_text(line) for line in box.lines)]
 
 
 def _rows(boxes: Sequence[Box]) -> dict[str, float]:
@@ -77,6 +79,15 @@ def _rows(boxes: Sequence[Box]) -> dict[str, float]:
         rows |= {box.name: level for box, level in zip(layer, levels, strict=True)}
     top = min(rows.values())
     return {name: row - top for name, row in rows.items()}
+
+
+def steps_to_draw(tree: Tree, steps: int) -> int:
+    """All of a small tree, and else the first few."""
+    widths = [len(tree.layer(step)) for step in range(min(steps, _MOST_STEPS) + 1)]
+    if steps <= _MOST_STEPS and max(widths) <= _MOST_ROWS:
+        return steps
+    too_wide = (step for step, width in enumerate(widths) if width > _MOST_ROWS)
+    return min(next(too_wide, steps) - 1, _FIRST_STEPS)
 
 
 def as_text(diagram: Diagram) -> str:

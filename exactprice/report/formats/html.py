@@ -24,6 +24,7 @@ from exactprice.report.document import (
     Paragraph,
     Picture,
     Span,
+    Strong,
     Table,
     spans,
 )
@@ -135,6 +136,8 @@ class _Writer:
         if isinstance(span, Link):
             text = _escaped(span.text)
             return text if self.is_notebook else f'<a href="#{span.anchor}">{text}</a>'
+        if isinstance(span, Strong):
+            return f"<b>{_escaped(span.text)}</b>"
         if isinstance(span, Blank):
             return "_" * 10 if self.is_notebook else '<span class="blank"></span>'
         return _escaped(span)

@@ -15,6 +15,7 @@ from exactprice.report.document import (
     Link,
     Paragraph,
     Picture,
+    Strong,
     Table,
     plain_text,
     spans,
@@ -30,6 +31,7 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \setlength{{\textheight}}{{245mm}}\setlength{{\topmargin}}{{-15mm}}
 \begin{{document}}"""
 _PAGE, _WIDEST_CELL = 104, 44  # in characters
+_MOST_UNBROKEN_ROWS = 24
 _MOST_CASES = 12  # a brace cannot be broken across pages
 _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -139,10 +141,13 @@ def _tables(table: Table) -> Iterator[str]:
             " & ".join(_cell(row[i], lengths[i]) for i in group) + r"\tabularnewline"
             for row in (table.headers, *table.rows)
         )
-        yield r"{\small\renewcommand{\arraystretch}{1.3}\setlength{\LTleft}{0pt}"
-        yield rf"\begin{{longtable}}{{{layout}}}{head}\hline\endhead"
-        yield from body
-        yield r"\end{longtable}}"
+        yield r"{\small\renewcommand{\arraystretch}{1.25}\setlength{\LTleft}{0pt}"
+        # A longtable lines up only on a second run.
+        if len(body) <= _MOST_UNBROKEN_ROWS and max(lengths) <= 2 * _WIDEST_CELL:
+            yield from [rf"\begin{{tabular}}{{{layout}}}{head}\hline", *body, r"\end{tabular}\par}"]
+        else:
+            yield rf"\begin{{longtable}}{{{layout}}}{head}\hline\endhead"
+            yield from [*body, r"\end{longtable}}"]
 
 
 def _cell(content: Inline, length: int) -> str:
@@ -153,6 +158,8 @@ def _inline(inline: Inline) -> str:
     def written(span: object) -> str:
         if isinstance(span, Math):
             return f"${latex(span)}$" if span.atoms else ""
+        if isinstance(span, Strong):
+            return rf"\textbf{{{escaped(span.text)}}}"
         if isinstance(span, Blank):
             return r"\rule[-2pt]{5em}{0.3pt}\rule{0pt}{3ex}"
         return escaped(span.text if isinstance(span, Link) else str(span))
@@ -160,9 +167,9 @@ def _inline(inline: Inline) -> str:
     return "".join(map(written, spans(inline)))
 
 
-def latex(formula: Math) -> str:
-    """Without the dollar signs."""
-    is_long = len(formula.text) > 60
+def latex(formula: Math, may_break: bool = True) -> str:
+    """Without the dollar signs. MathJax 2 does not know the command that allows a break."""
+    is_long = may_break and len(formula.text) > 60
     return "".join(
         atom.latex
         + (atom.superscript and rf"^{{\text{{{escaped(atom.superscript)}}}}}")

@@ -16,6 +16,7 @@ from exactprice.report.document import (
     Link,
     Paragraph,
     Picture,
+    Strong,
     Table,
     plain_text,
     spans,
@@ -79,6 +80,8 @@ def _inline(inline: Inline) -> str:
     def written(span: object) -> str:
         if isinstance(span, Math):
             return _math(span)
+        if isinstance(span, Strong):
+            return f"**{_escaped(span.text.rstrip())}**" + " " * span.text.endswith(" ")
         return (
             " " + r"\_" * 10
             if isinstance(span, Blank)

@@ -1,161 +1,218 @@
 """The backward inductions, node by node: each function as rule, then numbers, then result."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from gmpy2 import mpq
 
 from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.market import Node
-from exactprice.pricing.induction import PARTIES, Side
-from exactprice.pricing.stopping import MixedStop
-from exactprice.reals.style import Style
-from exactprice.report.document import Blank, Block, Derivation, Heading, Picture, prose
-from exactprice.report.figures.steps import dual_panels, primal_panels
+from exactprice.pricing.induction import PARTIES, F, NodeFunctions, Side
+from exactprice.report.document import (
+    Blank,
+    Block,
+    Derivation,
+    Fold,
+    Heading,
+    Inline,
+    Picture,
+    Span,
+)
+from exactprice.report.figures.steps import Panel, dual_panels, primal_panels
 from exactprice.report.notation import (
     Math,
     at_node,
+    between,
     bracketed,
     cases,
     function,
     joined,
     math,
+    ratio,
     restriction,
-    words,
 )
+from exactprice.report.sections.rules import DUAL_EXERCISE, EXERCISE, last_nodes, rules
 from exactprice.report.selection import Selection
+from exactprice.report.trades import trades
 
 _MOST_ILLUSTRATED = 8  # nodes, the nearest to the root
-_LONGEST_SUBSTITUTION = 500  # characters
+_LONGEST_SUBSTITUTION = 200  # characters
+_MOST_TRADES = 4
 _TILTED = "Adding a multiple of y makes the bends visible; the labels give the true points."
 
 
-def induction(selection: Selection) -> Iterator[Block]:
-    yield Heading(1, "Backward induction", "induction")
-    yield prose(
-        "Each function gives the least cash that is enough, together with $y$ shares: $w$ for "
-        "whatever happens next, $v$ after trading here, $u$ for exercise here, and $z$ on "
-        "arrival. Here $b$ and $a$ are the node's bid and ask."
+def induction(selection: Selection) -> Iterator[Iterable[Block]]:
+    """The rules with the last nodes, and then each other node by itself."""
+    choices = selection.choices
+    yield chain(
+        [Heading(1, "Backward induction", "induction")], rules(selection), last_nodes(selection)
     )
-    if "ask" in selection.sides:
-        yield prose(
-            "The capitals are the seller's duals, functions of a price $x$. Each is minus "
-            "infinity wherever no value is given."
-        )
-    inner = [
-        node
-        for node in selection.nodes
-        if len(node.successors) > 1 or node.step < selection.solution.tree.steps - 1
-    ]
-    illustrated = (
-        set() if selection.worksheet else {node.name for node in inner[-_MOST_ILLUSTRATED:]}
-    )
-    mixing = {p[-1]: at for p, at in selection.mixing.items()} if "ask" in selection.sides else {}
-    for node in selection.nodes:
-        yield Heading(2, f"Node {node.name}, step {node.step}", selection.anchors[node.name])
-        if not node.successors:
-            yield from _last_node(selection, node)
-            continue
-        for side in selection.sides:
-            yield from _primal(selection, node, side, node.name in illustrated)
-            if side == "ask":
-                yield from _dual(selection, node, node.name in illustrated, mixing.get(node.name))
+    inner = [node for node in selection.nodes if not selection.is_tabled(node)]
+    is_for_print = choices.worksheet or choices.brief
+    first_illustrated = len(inner) - (0 if is_for_print else _MOST_ILLUSTRATED)
+    for index, node in enumerate(inner):
+        yield _folded(selection, node, index >= first_illustrated, is_for_print or not inner[1:])
 
 
-def _last_node(selection: Selection, node: Node) -> Iterator[Block]:
-    solution = selection.solution
-    for side in selection.sides:
-        party, functions = PARTIES[side].title(), solution.functions(side)
-        yield Heading(
-            3, f"{party}, with z = v = w = u" + ", and likewise the duals" * (side == "ask")
-        )
-        yield _derived(selection, "z", *_exercise(node, side), functions[node.name].z)
+def node_working(selection: Selection, node: Node, is_illustrated: bool) -> Iterator[Block]:
+    working = _Working(selection, node, is_illustrated)
+    for side in selection.choices.sides:
+        yield from working.primal(side)
         if side == "ask":
-            yield _derived(selection, "Z", *_dual_exercise(node), solution.dual[node.name].z)
+            yield from working.dual()
 
 
-def _primal(selection: Selection, node: Node, side: Side, is_illustrated: bool) -> Iterator[Block]:
-    solution, is_seller = selection.solution, side == "ask"
-    functions = solution.functions(side)
-    at, combine = functions[node.name], "max" if is_seller else "min"
-    successors = [functions[name].z for name in node.successors]
-    names = joined(", ", (at_node("z", solution.tree[name]) for name in node.successors))
-    derived = partial(_derived, selection)
-    yield Heading(3, "Seller (Algorithm 3.1)" if is_seller else "Buyer (Algorithm 3.5)")
-    yield derived("w", math("max{", names, "}"), _applied("max", *successors), at.w)
-    yield derived("v", *_restricted("gr", "w", node, at.w), at.v)
-    yield derived("u", *_exercise(node, side), at.u)
-    yield derived("z", math(f"{combine}{{v, u}}"), _applied(combine, at.v, at.u), at.z)
-    if is_illustrated:
-        party = PARTIES[side]
-        shape = "" if at.w.is_convex and at.z.is_convex else " They are not all convex."
-        yield Picture(
-            f"{selection.anchors[node.name]}-{party}",
-            f"The {party}'s functions at {node.name}.{shape} {_TILTED}",
-            primal_panels(node, at, successors, combine, Style()),
+def _folded(
+    selection: Selection, node: Node, is_illustrated: bool, is_open: bool
+) -> Iterator[Fold]:
+    solution, choices = selection.solution, selection.choices
+    side = choices.sides[0]
+    z = function(selection.money.function(node, solution.functions(side)[node.name].z))
+    is_told = len(z.text) <= _LONGEST_SUBSTITUTION / 2 and not choices.worksheet
+    heading = Heading(2, f"Node {node.name}, step {node.step}", selection.anchors[node.name])
+    gist: Inline = [f"{PARTIES[side]}'s ", math("z = ", z)] if is_told else ""
+    yield Fold(heading, list(node_working(selection, node, is_illustrated)), gist, is_open)
+
+
+@dataclass(frozen=True)
+class _Working:
+    selection: Selection
+    node: Node
+    is_illustrated: bool
+
+    def primal(self, side: Side) -> list[Block]:
+        selection, is_seller = self.selection, side == "ask"
+        at, successors = self._restated(selection.solution.functions(side))
+        quoted, combine = selection.money.node(self.node), "max" if is_seller else "min"
+        trade = "" if selection.choices.worksheet else _trade(at, quoted)
+        blocks: list[Block] = [
+            Heading(3, "Seller (Algorithm 3.1)" if is_seller else "Buyer (Algorithm 3.5)"),
+            self._envelope("w", "max", successors, at.w),
+            replace(self._restricted("v", "gr", quoted, at), remark=trade),
+            self._exercise("u", EXERCISE[side], _delivery(quoted, side), at.u),
+            self._combined("z", combine, at),
+        ]
+        if self.is_illustrated:
+            shape = "" if at.w.is_convex and at.z.is_convex else " They are not all convex."
+            caption = f"The {PARTIES[side]}'s functions at {self.node.name}.{shape} {_TILTED}"
+            panels = primal_panels(quoted, at, successors, combine, selection.style)
+            blocks.append(self._picture(PARTIES[side], caption, panels))
+        return blocks
+
+    def dual(self) -> list[Block]:
+        selection = self.selection
+        at, successors = self._restated(selection.solution.dual)
+        quoted = selection.money.node(self.node)
+        blocks: list[Block] = [
+            Heading(3, "Seller, in the dual (Algorithm 3.2)"),
+            self._envelope("W", "cap", successors, at.w),
+            self._restricted("V", "dr", quoted, at),
+            self._exercise("U", DUAL_EXERCISE, None, at.u),
+            self._combined("Z", "cap", at),
+        ]
+        if self.is_illustrated:
+            mixed = (mix.Y for path, mix in selection.mixing.items() if path[-1] == self.node.name)
+            mixed_at = next((selection.money.price(self.node, price) for price in mixed), None)
+            chord = " The point Y lies on a chord above both V and U, so exercise is mixed."
+            caption = f"The concave caps at {self.node.name}.{chord * (mixed_at is not None)}"
+            panels = dual_panels(at, successors, mixed_at, selection.style)
+            blocks.append(self._picture("dual", caption, panels))
+        return blocks
+
+    def _restated(
+        self, functions: Mapping[str, NodeFunctions[F]]
+    ) -> tuple[NodeFunctions[F], list[F]]:
+        """The node's functions and its successors' z, all in the money of this node."""
+        node, money = self.node, self.selection.money
+        successors = [money.function(node, functions[name].z) for name in node.successors]
+        return money.functions(node, functions[node.name]), successors
+
+    def _envelope(self, letter: str, operation: str, successors: list[F], result: F) -> Derivation:
+        tree, z = self.selection.solution.tree, "Z" if letter.isupper() else "z"
+        names = [at_node(z, tree[name]) for name in self.node.successors]
+        if self.selection.money.is_dated:
+            names = [math("PV(", name, ")") for name in names]
+        rule, numbers = (
+            math(f"{operation}{{", joined(", ", terms), "}")
+            for terms in (names, map(function, successors))
         )
+        is_short = len(numbers.text) <= _LONGEST_SUBSTITUTION and not self.selection.choices.brief
+        return self._derived(letter, rule, numbers if is_short and successors[1:] else None, result)
+
+    def _restricted(self, letter: str, name: str, quoted: Node, at: NodeFunctions[F]) -> Derivation:
+        w = "W" if letter.isupper() else "w"
+        rule = math(restriction(name, math(quoted.bid), math(quoted.ask)), f"({w})")
+        return self._derived(letter, rule, None, at.v, {w: at.w})
+
+    def _exercise(self, letter: str, rule: Math, numbers: Math | None, result: F) -> Derivation:
+        if self.node.payoff is None:
+            return replace(self._derived(letter, None, None, result), remark="Exercise is barred.")
+        if self.selection.choices.worksheet:
+            return self._derived(letter, rule, None, result)
+        return self._derived(letter, None, numbers, result)
+
+    def _combined(self, letter: str, operation: str, at: NodeFunctions[F]) -> Derivation:
+        v, u = "VU" if letter.isupper() else "vu"
+        rule = math(f"{operation}{{{v}, {u}}}")
+        return self._derived(letter, rule, None, at.z, {v: at.v, u: at.u})
+
+    def _derived(
+        self,
+        letter: str,
+        rule: Math | None,
+        numbers: Math | None,
+        result: PiecewiseLinear | Concave,
+        above: Mapping[str, PiecewiseLinear | Concave] | None = None,
+    ) -> Derivation:
+        """A result that is one of the functions just `above` is named, and not set out again."""
+        subject = math(letter, "(x)" if letter.isupper() else "(y)")
+        steps: list[Math | Blank] = [rule] if rule else []
+        if self.selection.choices.worksheet:
+            return Derivation(subject, [*steps, Blank()])
+        steps += [numbers] if numbers else []
+        same = next((name for name, f in (above or {}).items() if f == result), None)
+        pieces, one_line = cases(result), function(result)
+        if len(pieces) > 1 and same:
+            return Derivation(subject, [*steps, math(same)])
+        is_compact = self.selection.choices.brief and not one_line.text.startswith("[")
+        if len(pieces) > 1 and not is_compact:
+            return Derivation(subject, steps, pieces)
+        return Derivation(subject, [*steps, one_line])
+
+    def _picture(self, name: str, caption: str, panels: Sequence[Panel]) -> Picture:
+        return Picture(f"{self.selection.anchors[self.node.name]}-{name}", caption, panels)
 
 
-def _dual(
-    selection: Selection, node: Node, is_illustrated: bool, mix: MixedStop | None
-) -> Iterator[Block]:
-    solution = selection.solution
-    at, successors = solution.dual[node.name], [solution.dual[s].z for s in node.successors]
-    names = joined(", ", (at_node("Z", solution.tree[name]) for name in node.successors))
-    derived = partial(_derived, selection)
-    yield Heading(3, "Seller, in the dual (Algorithm 3.2)")
-    yield derived("W", math("cap{", names, "}"), _applied("cap", *successors), at.w)
-    yield derived("V", *_restricted("dr", "W", node, at.w), at.v)
-    yield derived("U", *_dual_exercise(node), at.u)
-    yield derived("Z", math("cap{V, U}"), _applied("cap", at.v, at.u), at.z)
-    if is_illustrated:
-        chord = " The marked point lies on a chord above both V and U, so exercise is mixed."
-        yield Picture(
-            f"{selection.anchors[node.name]}-dual",
-            f"The concave caps at {node.name}.{chord * bool(mix)}",
-            dual_panels(at, successors, mix.Y if mix else None, Style()),
-        )
+def _delivery(quoted: Node, side: Side) -> Math | None:
+    """The rule for u with the node's numbers in it, where that says more than the result."""
+    if quoted.payoff is None or not quoted.payoff.shares:
+        return None
+    cash, shares = (amount if side == "ask" else -amount for amount in quoted.payoff)
+    held = math("(y", " - " if shares > 0 else " + ", ratio(abs(shares)), ")")
+    if quoted.bid == quoted.ask:
+        return math(cash, " - ", bracketed(quoted.bid), " ", held)
+    return math(cash, " + ", quoted.ask, " ", held, "^- - ", bracketed(quoted.bid), " ", held, "^+")
 
 
-def _derived(
-    selection: Selection, letter: str, rule: Math, numbers: Math, result: PiecewiseLinear | Concave
-) -> Derivation:
-    subject = math(letter, "(x)" if letter.isupper() else "(y)")
-    if selection.worksheet:
-        return Derivation(subject, [rule, Blank()])
-    steps, pieces = [rule], cases(result)
-    if 0 < len(numbers.text) <= _LONGEST_SUBSTITUTION:
-        steps.append(numbers)
-    if len(pieces) > 1:
-        return Derivation(subject, steps, pieces)
-    return Derivation(subject, list(dict.fromkeys([*steps, function(result)])))
-
-
-def _applied(operation: str, *functions: PiecewiseLinear | Concave) -> Math:
-    return math(f"{operation}{{", joined(", ", map(function, functions)), "}")
-
-
-def _restricted(
-    name: str, letter: str, node: Node, f: PiecewiseLinear | Concave
-) -> tuple[Math, Math]:
-    rule = math(restriction(name, math("b"), math("a")), f"({letter})")
-    return rule, math(restriction(name, math(node.bid), math(node.ask)), "(", function(f), ")")
-
-
-def _exercise(node: Node, side: Side) -> tuple[Math, Math]:
-    if node.payoff is None:
-        return words("exercise is barred"), math()
-    cash, shares = node.payoff
-    sign, minus = ("", " - ") if side == "ask" else ("-", " + ")
-    rule = math(f"{sign}xi + a (y{minus}zeta)^- - b (y{minus}zeta)^+")
-    held = math("(y", minus, bracketed(shares), ")")
-    owed = math(cash if side == "ask" else -cash)
-    return rule, math(owed, " + ", node.ask, " ", held, "^- - ", node.bid, " ", held, "^+")
-
-
-def _dual_exercise(node: Node) -> tuple[Math, Math]:
-    if node.payoff is None:
-        return words("exercise is barred"), math()
-    cash, shares = node.payoff
-    domain = math(words(" on "), "[", node.bid, ", ", node.ask, "]")
-    return math("xi + x zeta", words(" on "), "[b, a]"), math(
-        cash, " + x * ", bracketed(shares), domain
-    )
+def _trade(at: NodeFunctions[PiecewiseLinear], quoted: Node) -> Inline:
+    """In words, how gr turns a portfolio on v into one on w."""
+    found = trades(at.w, at.v, quoted.ask)
+    if not found:
+        return "" if at.v.infinity else "No trade lowers the cash that is needed."
+    if quoted.bid == quoted.ask and len(found) == 2 and found[0].end == found[1].start is not None:
+        return [
+            "The trade: buy or sell to ",
+            math("y = ", ratio(found[1].start)),
+            " at ",
+            math(quoted.ask),
+            ".",
+        ]
+    told: list[Span] = []
+    for start, end, is_purchase in found[:_MOST_TRADES]:
+        target: mpq | None = end if is_purchase else start
+        assert target is not None  # or v would be −∞
+        told += ["; if " if told else "The trade: if ", between(start, end, sign="<")]
+        told += [", buy up to " if is_purchase else ", sell down to ", math("y = ", ratio(target))]
+        told += [" at ", math(quoted.ask if is_purchase else quoted.bid)]
+    return [*told, "; and so on." if found[_MOST_TRADES:] else "."]

@@ -1,87 +1,49 @@
-"""The prices, and the market that they belong to."""
+"""The prices, and the conventions that they rest on."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 from exactprice.casefile import Case
-from exactprice.market import Node, label
-from exactprice.pricing.induction import Side
-from exactprice.pricing.prices import Price
-from exactprice.report.document import (
-    Block,
-    Bullets,
-    Heading,
-    Inline,
-    Link,
-    Paragraph,
-    Table,
-    prose,
-)
-from exactprice.report.notation import Math, math, words
-from exactprice.report.selection import Selection
+from exactprice.pricing.expectation import about_value
+from exactprice.pricing.prices import Price, Quantity
+from exactprice.report.choices import Choices
+from exactprice.report.document import Block, Bullets, Heading, Inline, Paragraph, Table
+from exactprice.report.notation import fraction
 
-PRICE_NAMES = {"ask": "ask (the seller's price)", "bid": "bid (the buyer's price)"}
+PRICE_NAMES: dict[Quantity, str] = {
+    "ask": "ask (the seller's price)",
+    "bid": "bid (the buyer's price)",
+    "value": "value (by the given probabilities)",
+}
+_LONGEST_FRACTION = 20  # characters
 
 
-def prices(selection: Selection, stated: Mapping[Side, Price]) -> Iterator[Block]:
+def prices(case: Case, choices: Choices, stated: Mapping[Quantity, Price]) -> Iterator[Block]:
     yield Heading(1, "Prices", "prices")
+    yield price_table(stated, choices)
+    if remark := about_value(case.market):
+        yield Paragraph(remark)
+
+
+def price_table(stated: Mapping[Quantity, Price], choices: Choices) -> Table:
     rows = [
-        [PRICE_NAMES[side], selection.answer(price_inline(stated[side]))]
-        for side in selection.sides
+        [PRICE_NAMES[name], choices.answer(_price(price, choices.decimals))]
+        for name, price in stated.items()
     ]
-    yield Table(["", "value"], rows)
-    if stand_in := selection.solution.stand_in:
-        yield Paragraph(f"These prices are proven for the model as stated. {stand_in}")
-    if summary := _summary(selection):
-        yield Paragraph(summary)
+    return Table(["", "at step 0"], rows)
 
 
-def price_inline(price: Price) -> Inline:
+def _price(price: Price, decimals: int | None) -> Inline:
+    if decimals is not None and (text := price.rounded(decimals)):
+        return text
     if price.exact is None:
-        return [decimal(price), " (enclosed: the correct rounding)"]
-    fraction = math(price.exact)
-    if fraction.text != str(price.exact):
-        return [decimal(price), " (exact, and shortened here)"]
-    if price.exact.denominator == 1:
-        return fraction
+        return f"{price.decimal or price} (enclosed: the correct rounding)"
     finite = price.finite_decimal
-    return [fraction, f" = {finite}" if finite else f", about {price.decimal}"]
+    if len(str(price.exact)) > _LONGEST_FRACTION:
+        return f"{finite} (exact)" if finite else f"{price.decimal} (exact, and rounded here)"
+    if price.exact.denominator == 1:
+        return fraction(price.exact)
+    return [fraction(price.exact), f" = {finite}" if finite else f", about {price.decimal}"]
 
 
-def decimal(price: Price) -> Math:
-    return words(str(price.decimal or price))
-
-
-def _summary(selection: Selection) -> str:
-    tree, parts = selection.solution.tree, []
-    if len(selection.nodes) < tree.size:
-        parts.append(f"the working at {len(selection.nodes)} of the {tree.size} nodes")
-    if selection.along:
-        parts.append(f"the hedges and stopping times along the path {label(tree, selection.along)}")
-    how = "Choose others with --node and --path, or everything with --full."
-    return f"This report shows {', and '.join(parts)}. {how}" if parts else ""
-
-
-def market(selection: Selection, case: Case) -> Iterator[Block]:
-    tree = selection.solution.tree
-    yield Heading(1, "Market", "market")
-    yield Bullets([*case.conventions, *(f"note: {note}" for note in case.notes)])
-    lapsing = " A node whose name ends in + is the extra instant at which the option lapses."
-    yield prose(
-        "All money is discounted to step 0. The payoff is $xi$ in cash and $zeta$ shares. Decimals "
-        "are correctly rounded." + lapsing * case.option.lapse
-    )
-    shown = {*(node.name for node in selection.nodes), *(selection.along or tree.nodes)}
-    yield node_table([node for node in tree if node.name in shown], selection.anchors)
-
-
-def node_table(nodes: Sequence[Node], anchors: Mapping[str, str]) -> Table:
-    is_discounted = any(node.discount != 1 for node in nodes)
-    headers: list[Inline] = ["node", "step", "bid", "ask", math("xi"), math("zeta")]
-    rows: list[list[Inline]] = []
-    for node in nodes:
-        name = Link(node.name, anchors[node.name]) if node.name in anchors else node.name
-        payoff: Sequence[Inline] = [math(x) for x in node.payoff] if node.payoff else ["barred", ""]
-        discount = [math(node.discount)] * is_discounted
-        quotes = math(node.bid), math(node.ask)
-        rows.append([name, str(node.step), *quotes, *payoff, *discount, ", ".join(node.successors)])
-    return Table([*headers, *["discount"] * is_discounted, "successors"], rows)
+def conventions(case: Case) -> Bullets:
+    return Bullets([*case.conventions, *(f"note: {note}" for note in case.notes)])

@@ -9,7 +9,8 @@ from exactprice.market import Path, Tree
 from exactprice.market.paths import unfolded_size
 from exactprice.pricing.solution import Solution
 from exactprice.report.document import Block, Derivation, Heading, prose
-from exactprice.report.notation import Math, bracketed, joined, math, words
+from exactprice.report.money import Money
+from exactprice.report.notation import Math, bracketed, joined, math, ratio, words
 from exactprice.report.selection import Selection
 from exactprice.verify import definitions
 
@@ -25,17 +26,21 @@ def proof(selection: Selection) -> Iterator[Block]:
     solution = selection.solution
     yield Heading(1, "Proof" + " (for the stand-in)" * bool(solution.stand_in), "proof")
     if can_sum_over_paths(selection):
-        for side in selection.sides:
-            yield from _ask(solution) if side == "ask" else _bid(solution)
+        for side in selection.choices.sides:
+            yield from (
+                _ask(solution, selection.money)
+                if side == "ask"
+                else _bid(solution, selection.money)
+            )
         return
     yield prose("There are too many paths to sum here. The certify command writes a full proof.")
-    if "ask" in selection.sides:
+    if "ask" in selection.choices.sides:
         yield prose("By Theorem 3.3 the ask is the seller's $z(0) = {}$ at the root.", solution.ask)
-    if "bid" in selection.sides:
+    if "bid" in selection.choices.sides:
         yield prose("By Theorem 3.7 the bid is the buyer's $-z(0) = {}$ at the root.", solution.bid)
 
 
-def _ask(solution: Solution) -> Iterator[Block]:
+def _ask(solution: Solution, money: Money) -> Iterator[Block]:
     tree, ask, hedge, mixed = (
         solution.tree,
         solution.ask,
@@ -45,7 +50,7 @@ def _ask(solution: Solution) -> Iterator[Block]:
     _require(
         definitions.seller_superhedges(tree, hedge), definitions.setup_cost(tree, hedge) == ask
     )
-    yield Heading(2, "The ask")
+    yield Heading(3, "The ask")
     yield prose(
         "The seller's hedge costs ${}$, pays for its own trades, and has no negative margin. So "
         "$ask <= {}$. By Proposition 6.2 no hedge costs less than the expected payoff of a mixed "
@@ -58,7 +63,7 @@ def _ask(solution: Solution) -> Iterator[Block]:
         mixed.map(lambda at: at.P),
         mixed.map(lambda at: at.S),
     )
-    yield _expectation(tree, chi, mass, prices, ask)
+    yield _expectation(money, tree, chi, mass, prices, ask)
     yield prose("So $ask >= {}$, and the bounds meet.", ask)
     try:
         pure = solution.best_pure_stopping().value if tree.size <= 40 else ask
@@ -68,14 +73,14 @@ def _ask(solution: Solution) -> Iterator[Block]:
         yield prose("Mixing is needed: the best pure stopping time gives only ${}$.", pure)
 
 
-def _bid(solution: Solution) -> Iterator[Block]:
+def _bid(solution: Solution, money: Money) -> Iterator[Block]:
     tree, bid, position = solution.tree, solution.bid, solution.buyer_hedge()
     hedge, stop = position.map(lambda at: at.portfolio), position.map(lambda at: at.stop)
     _require(
         definitions.buyer_superhedges(tree, hedge, stop),
         definitions.setup_cost(tree, hedge) == -bid,
     )
-    yield Heading(2, "The bid")
+    yield Heading(3, "The bid")
     yield prose(
         "The buyer's hedge raises ${}$, pays for its own trades, and has no negative margin at "
         "$tau$. So $bid >= {}$. No hedge for this $tau$ raises more than its expected payoff "
@@ -85,7 +90,7 @@ def _bid(solution: Solution) -> Iterator[Block]:
     )
     pair = solution.buyer_martingale()
     chi = stop.map(lambda falls: mpq(int(falls)))
-    yield _expectation(tree, chi, pair.map(lambda at: at.P), pair.map(lambda at: at.S), bid)
+    yield _expectation(money, tree, chi, pair.map(lambda at: at.P), pair.map(lambda at: at.S), bid)
     yield prose(
         "No other stopping time does better: by Lemma 3.5, every buyer's hedge starts on or above"
         " the root's $z$, and $z(0) = {}$. So $bid <= {}$, and the bounds meet.",
@@ -95,6 +100,7 @@ def _bid(solution: Solution) -> Iterator[Block]:
 
 
 def _expectation(
+    money: Money,
     tree: Tree,
     chi: Mapping[Path, mpq],
     mass: Mapping[Path, mpq],
@@ -105,14 +111,17 @@ def _expectation(
     _require(violations, definitions.expected_payoff(tree, chi, mass, prices) == price)
     terms: list[Math] = []
     for path, weight in chi.items():
-        if weight and mass[path] and (payoff := tree[path[-1]].payoff):
-            delivered = math(
-                "(", payoff.cash, " + ", prices[path], " * ", bracketed(payoff.shares), ")"
+        node = tree[path[-1]]
+        if weight and mass[path] and node.payoff:
+            cash, shares = money.portfolio(node, node.payoff)
+            quote = money.price(node, prices[path])
+            delivered = math("(", cash, " + ", quote, " * ", bracketed(shares, is_ratio=True), ")")
+            factors = [mass[path], weight, *[node.discount] * money.is_dated]
+            terms.append(
+                joined(" * ", [*map(ratio, factors), delivered if shares else bracketed(cash)])
             )
-            amount = delivered if payoff.shares else bracketed(payoff.cash)
-            terms.append(math(mass[path], " * ", weight, " * ", amount))
     shown = terms if len(terms) <= _MOST_TERMS else [*terms[:_MOST_TERMS], math("...")]
-    rule = math(words("the sum of "), "P * chi * (xi + S zeta)")
+    rule = math(words("the sum of "), "P * chi * ", "discount * " * money.is_dated, "(xi + S zeta)")
     return Derivation(math("E"), [rule, joined(" + ", shown), math(price)])
 
 

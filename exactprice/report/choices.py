@@ -1,0 +1,58 @@
+"""What a reader asks of a report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from exactprice import limits
+from exactprice.errors import InputError, quoted
+from exactprice.pricing.induction import PARTIES, SIDES, Side, read_side
+from exactprice.rational import Extended
+from exactprice.reals import Real
+from exactprice.report.document import Blank, Inline
+from exactprice.report.notation import math
+
+MONEYS, VIEWS = ("dated", "discounted"), ("tree", "paper")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The arguments of `Report`. None leaves a choice to the report."""
+
+    nodes: Sequence[str] = ()
+    path: str | None = None
+    side: str | None = None
+    full: bool = False
+    worksheet: bool = False
+    brief: bool = False
+    money: str | None = None
+    decimals: int | None = None
+    view: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, given, known in ("money", self.money, MONEYS), ("view", self.view, VIEWS):
+            if given is not None and given not in known:
+                raise InputError(f"the {name} is {' or '.join(known)}, not {quoted(given)}")
+        if self.decimals is not None:
+            if type(self.decimals) is not int or self.decimals < 0:
+                raise InputError("decimals must be a whole number, 0 or more")
+            limits.require(self.decimals, limits.PRICE_DIGITS, "decimals")
+        if self.brief and self.full:
+            raise InputError("a report is brief or full, and not both")
+
+    @cached_property
+    def sides(self) -> list[Side]:
+        if self.side is None:
+            return list(SIDES)
+        return [side for side in SIDES if PARTIES[side] == self.side] or [read_side(self.side)]
+
+    @property
+    def wants_the_paper(self) -> bool:
+        """Whether the paper's working is to follow a textbook's tree."""
+        return bool(self.full or self.nodes or self.path is not None or self.side)
+
+    def answer(self, result: Inline | Extended) -> Inline:
+        """Something that a worksheet leaves blank."""
+        if self.worksheet:
+            return Blank()
+        return math(result) if isinstance(result, Extended | Real) else result

@@ -1,0 +1,171 @@
+"""Which working a case gets, and the order of its sections."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from exactprice import limits
+from exactprice.api import price_side, solve
+from exactprice.casefile import Case
+from exactprice.errors import InputError
+from exactprice.pricing.prices import DEFAULT_DIGITS, Price, Quantity
+from exactprice.pricing.solution import Solution, deferred_tree
+from exactprice.pricing.textbook import why_two_prices
+from exactprice.progress import tracked
+from exactprice.rational import rounded
+from exactprice.reals.printing import to_places
+from exactprice.reals.style import USUAL_PLACES, Style
+from exactprice.report.choices import Choices
+from exactprice.report.document import Block, Document, Paragraph, has_decimals, in_one_style
+from exactprice.report.one_value import OneValue
+from exactprice.report.sections import hedges, induction, market, martingales, overview, proof
+from exactprice.report.sections.arithmetic import node_arithmetic
+from exactprice.report.sections.rules import last_nodes
+from exactprice.report.sections.textbook import textbook, tree_diagram, value_table
+from exactprice.report.selection import Selection
+
+HAND_SIZE = 150
+"""The nodes up to which the paper's working is that of an irrational model as it is stated."""
+STAND_IN_PLACES = 6
+"""A stand-in keeps the gaps between quotes, and so its probabilities, to no more."""
+
+
+@dataclass(frozen=True)
+class Content:
+    case: Case
+    choices: Choices
+    progress: bool = False
+    stated: bool = True
+    """If not, an irrational model gets a stand-in whatever its size."""
+
+    @cached_property
+    def one_value(self) -> OneValue | None:
+        """A textbook's working, if the report has it."""
+        choices, tree = self.choices, self.case.tree
+        # Claims in a textbook's terms are always in dated money.
+        is_unclaimable = choices.worksheet and choices.money == "discounted"
+        if choices.view == "tree":
+            if reason := why_two_prices(tree):
+                raise InputError(f"the tree view needs one value at each node, but {reason}")
+            if is_unclaimable:
+                raise InputError("a worksheet on the tree is in dated money")
+        elif choices.view or is_unclaimable or not self.stated or why_two_prices(tree):
+            return None
+        return OneValue(tree if tree.is_rational else deferred_tree(tree), choices)
+
+    @cached_property
+    def paper(self) -> Selection | None:
+        """The paper's working, if the report has it."""
+        choices = self.choices
+        if self.one_value and (choices.view or not choices.wants_the_paper):
+            return None
+        solution = solve(self.case, stated=self.stated and self.case.tree.size <= HAND_SIZE)
+        if solution.stand_in:
+            return Selection(solution, choices, Style(self._places_that_hold(solution)))
+        return Selection(solution, choices, self.style)
+
+    @cached_property
+    def style(self) -> Style:
+        return Style(self.choices.decimals, fractions=self.case.tree.is_rational)
+
+    @cached_property
+    def prices(self) -> dict[Quantity, Price]:
+        names: list[Quantity] = [*self.choices.sides]
+        if self.case.market.probabilities:
+            names.append("value")
+        digits = max(DEFAULT_DIGITS, self.choices.decimals or 0)
+        return {n: price_side(self.case, n, digits=digits, progress=self.progress) for n in names}
+
+    @cached_property
+    def document(self) -> Document:
+        parts, blocks = list(self._parts()), []
+        with tracked(len(parts), "working", " sections", self.progress) as advance:
+            for part, style in parts:
+                blocks += in_one_style(part, style)
+                advance(1)
+        opening = list(overview.prices(self.case, self.choices, self.prices))
+        if has_decimals(blocks) or (self.paper and self.paper.solution.stand_in):
+            opening.append(Paragraph(self._about_decimals()))
+        return Document(self.case.title or "Report", [*opening, *blocks])
+
+    def part(self, node: str | None) -> Document:
+        """The picture of the tree, or one node's working, and nothing else."""
+        if node is not None:
+            asked = replace(self.choices, nodes=[node], view=self.choices.view or self._view)
+            return replace(self, choices=asked)._node()
+        if self.one_value:
+            return Document("", [tree_diagram(self.one_value)], self.style)
+        assert self.paper
+        return Document("", [market.quotes_diagram(self.paper)], self.paper.style)
+
+    @property
+    def _view(self) -> str:
+        return "tree" if self.one_value else "paper"
+
+    def _node(self) -> Document:
+        if view := self.one_value:
+            blocks = [b for name in view.inner for b in node_arithmetic(view, name).blocks]
+            return Document("", in_one_style(blocks or [value_table(view)], self.style))
+        assert self.paper
+        (node,) = self.paper.nodes
+        if self.paper.is_tabled(node):
+            return Document("", list(last_nodes(self.paper))[1:], self.paper.style)
+        working = induction.node_working(self.paper, node, is_illustrated=True)
+        return Document("", in_one_style(working, self.paper.style))
+
+    def _parts(self) -> Iterator[tuple[Iterable[Block], Style]]:
+        """What is read together, and so has one style of number. It is worked out when read."""
+        if self.one_value:
+            yield textbook(self.one_value, self.case), self.style
+        if paper := self.paper:
+            yield from ((part, paper.style) for part in self._paper_parts(paper))
+
+    def _paper_parts(self, paper: Selection) -> Iterator[Iterable[Block]]:
+        yield market.market(paper, self.case, is_first=not self.one_value)
+        yield from induction.induction(paper)
+        if "ask" in self.choices.sides:
+            yield hedges.seller_hedge(paper)
+            yield martingales.mixed_stopping(paper)
+        if "bid" in self.choices.sides:
+            yield hedges.buyer_hedge(paper)
+            if proof.can_sum_over_paths(paper):
+                yield martingales.buyer_martingale(paper)
+        if not self.choices.worksheet:
+            yield proof.proof(paper)
+
+    def _about_decimals(self) -> str:
+        if self.paper and (stand_in := self.paper.solution.stand_in):
+            return (
+                f"These prices are proven for the model as stated. {stand_in} It is shown to "
+                f"{self.paper.style.places} places, to which its prices and the quotes below round "
+                "as the model's do."
+            )
+        return (
+            "The working is exact. Each decimal is a correct rounding of its own number, so its "
+            "last digit may differ from what the decimals before it give."
+        )
+
+    def _places_that_hold(self, solution: Solution) -> int:
+        """As many as are wanted, unless a price or a quote would then differ from the model's."""
+        pairs = [
+            pair
+            for node in Selection(solution, self.choices).listed
+            for pair in zip(node.numbers, self.case.tree[node.name].numbers, strict=True)
+        ]
+        own = {side: getattr(solution, side) for side in self.choices.sides}
+
+        def holds(places: int) -> bool:
+            return all(
+                self.prices[side].rounded(places) == rounded(own[side], places) for side in own
+            ) and all(rounded(near, places) == to_places(exact, places) for near, exact in pairs)
+
+        wanted = USUAL_PLACES if self.choices.decimals is None else self.choices.decimals
+        return next(filter(holds, range(min(wanted, STAND_IN_PLACES), 0, -1)), 0)
+
+
+def require_a_size_to_report(case: Case) -> None:
+    with case.blamed():
+        mend = "Use fewer steps, or ask only for the price"
+        limits.require(
+            case.market.size, limits.SOLVED_NODES, "nodes to keep the whole working for", mend
+        )

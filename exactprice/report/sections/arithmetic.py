@@ -1,0 +1,193 @@
+"""A textbook's rules, and each node's line of arithmetic for them."""
+
+from collections.abc import Iterator
+
+from gmpy2 import mpq
+
+from exactprice.pricing.textbook import Worked
+from exactprice.rational import ONE
+from exactprice.report.document import Blank, Block, Derivation, Fold, Heading, Inline, prose
+from exactprice.report.money import shares_earn
+from exactprice.report.notation import (
+    Math,
+    at_node,
+    bracketed,
+    joined,
+    math,
+    quotient,
+    ratio,
+    subscripted,
+    words,
+)
+from exactprice.report.one_value import OneValue
+
+_DELTA = words("delta")  # as the table and the claims have it, and not the letter
+
+
+def _shares_grow(view: OneValue) -> bool:
+    return any(at.fork.share_growth != 1 for at in view.dated.values())
+
+
+def rules(view: OneValue) -> Iterator[Block]:
+    yield _introduction(view)
+    yield from _probabilities(view)
+    mean = math("p ", subscripted("V", "u"), " + (1 - p) ", subscripted("V", "d"))
+    if len(view.tree.probabilities or ()) == 3:
+        mean = joined(" + ", (math(subscripted("p", m), " ", subscripted("V", m)) for m in "umd"))
+    yield Derivation(math("wait"), [math("(", mean, ") / R") if _has_interest(view) else mean])
+    yield Derivation(math("value"), [math("max{exercise, wait}")])
+    if view.has_hedge:
+        slope = quotient(_range("V"), _range("S" if view.tree.lattice else _worth_letter(view)))
+        if _shares_grow(view):
+            yield Derivation(math("slope"), [slope], remark="Some books call this delta.")
+            slope = math("slope / g")
+        yield Derivation(_DELTA, [slope])
+        cost = math() if view.underlying == "futures" else math(" - ", _DELTA, " * S")
+        yield Derivation(math("bond"), [math("wait", cost)])
+
+
+def _has_interest(view: OneValue) -> bool:
+    return view.is_dated and any(node.discount != 1 for node in view.tree)
+
+
+def _worth_letter(view: OneValue) -> str:
+    return "A" if shares_earn(view.tree) else "S"
+
+
+def _range(letter: str) -> Math:
+    return math(subscripted(letter, "u"), " - ", subscripted(letter, "d"))
+
+
+def _introduction(view: OneValue) -> Block:
+    letters = {
+        "$S$ is the price and $V$ the option's value, after a move up or down": True,
+        "$R$ is the bond's growth in a step": _has_interest(view),
+        "one share grows to $g$ in a step": _shares_grow(view),
+        "$A$ is what one share has become at a successor, with what it has earned": (
+            view.has_own_probabilities and shares_earn(view.tree)
+        ),
+    }
+    text = f"Work back from the last step. {'; '.join(filter(letters.get, letters))}."
+    if view.has_hedge:
+        units = {"stock": "shares", "currency": "of the currency", "futures": "contracts"}
+        text += f" Holding delta {units[view.underlying]} and the bond in cash "
+        text += (
+            "is worth as much as waiting. It replicates only if $p$ is the martingale probability."
+            if view.tree.probabilities
+            else "replicates the next step."
+        )
+    return prose(text)
+
+
+def _probabilities(view: OneValue) -> Iterator[Block]:
+    if given := view.tree.probabilities:
+        names = [math("p")] if len(given) == 2 else [subscripted("p", move) for move in "umd"]
+        for name, probability in zip(names, given, strict=False):
+            yield Derivation(name, [ratio(probability)])
+    elif lattice := view.steady_lattice:
+        up, down = map(ratio, lattice.moves)
+        drift, growth = lattice.carry.drift(0), lattice.carry.growth[0]
+        letter = "1" if drift == 1 else "R" if drift == growth and view.is_dated else "drift"
+        rule = quotient(math(f"{letter} - down"), math("up - down"))
+        numbers = quotient(math(ratio(drift), " - ", down), math(up, " - ", down))
+        result = ratio(view.dated[view.tree.root.name].fork.probabilities[0])
+        answer: list[Math | Blank] = [Blank()] if view.choices.worksheet else [numbers, result]
+        remark = "The drift is the bond's growth in a step, over that which a yield gives shares."
+        yield Derivation(math("p"), [rule, *answer], remark=remark * (letter == "drift"))
+    else:
+        letter = _worth_letter(view)
+        top = math("R " * _has_interest(view), "S - ", subscripted(letter, "d"))
+        yield Derivation(math("p"), [quotient(top, _range(letter))])
+
+
+def anchor(view: OneValue, name: str) -> str:
+    return f"value-{view.numbers[name]}"
+
+
+def node_arithmetic(view: OneValue, name: str) -> Fold:
+    at = view[name]
+    gist: Inline = "" if at.value is None else math("value = ", at.value)
+    title = f"Node {name}, step {at.fork.step}" + ", exercise" * view.is_early(name)
+    is_open = view.choices.brief or name == view.inner[-1]
+    return Fold(Heading(3, title, anchor(view, name)), list(_lines(view, at)), gist, is_open)
+
+
+def _lines(view: OneValue, at: Worked) -> Iterator[Derivation]:
+    fork = at.fork
+    values = [value for name in fork.successors if (value := view[name].value) is not None]
+    if at.wait is None or at.value is None:
+        result = math(words("none")) if at.value is None else math(at.value)
+        yield Derivation(math("value"), [result], remark="No later date allows exercise.")
+        return
+    worth = [_worth(view, fork.name, name) for name in fork.successors]
+    if view.has_own_probabilities and worth[1:]:
+        top, bottom = _difference(fork.stock, worth[1]), _difference(*worth)
+        top = top if fork.growth == 1 else math(ratio(fork.growth), " * ", top)
+        yield Derivation(math("p"), [quotient(top, bottom), ratio(fork.probabilities[0])])
+    terms = zip(fork.probabilities, values, strict=True)
+    mean = joined(" + ", (math(ratio(p), " * ", bracketed(value)) for p, value in terms))
+    mean = mean if fork.growth == 1 else math("(", mean, ") / ", ratio(fork.growth))
+    yield Derivation(math("wait"), [mean, math(at.wait)])
+    choice = math("wait") if fork.payoff is None else math("max{", fork.payoff, ", ", at.wait, "}")
+    yield Derivation(math("value"), [choice, math(at.value)])
+    if at.slope is None or at.delta is None or at.bond is None:
+        return
+    prices = [view[name].fork.stock for name in fork.successors] if view.tree.lattice else worth
+    slope = [quotient(_difference(*values), _difference(*prices)), ratio(at.slope)]
+    if fork.share_growth != 1:
+        yield Derivation(math("slope"), slope)
+        slope = [math(ratio(at.slope), " / ", ratio(fork.share_growth)), ratio(at.delta)]
+    yield Derivation(_DELTA, slope)
+    bond = math(at.wait, " - ", bracketed(at.delta, is_ratio=True), " * ", fork.outlay)
+    yield Derivation(math("bond"), [bond if fork.outlay else math("wait"), math(at.bond)])
+    if _is_worth_following(view, at):
+        for name, value in zip(fork.successors, values, strict=True):
+            yield _arrival(view, at, at.delta, at.bond, name, value)
+
+
+def _is_worth_following(view: OneValue, at: Worked) -> bool:
+    """The hedge is followed into the next step from the root, and where a dividend comes."""
+    tree, step = view.tree, at.fork.step
+    dividends = tree.lattice.carry.dividends if tree.lattice else ()
+    pays = any(each.ex_step == step + 1 for each in dividends)
+    pays = pays or any(tree[name].dividend for name in at.fork.successors)
+    return not tree.probabilities and (pays or step == 0)
+
+
+def _arrival(
+    view: OneValue, at: Worked, delta: mpq, bond: mpq, name: str, value: mpq
+) -> Derivation:
+    """What the hedge is worth at a successor."""
+    fork, stock, dividend = at.fork, view[name].fork.stock, _dividend(view, at.fork.name, name)
+    share = math(stock) if fork.share_growth == 1 else math(ratio(fork.share_growth), " * ", stock)
+    remark: Inline = ""
+    if view.underlying == "futures":
+        share = math("(", _difference(stock, fork.stock * _rediscount(view, fork.name, name)), ")")
+    elif dividend:
+        share = math("(", share, " + ", dividend, ")")
+        remark = ["The dividend brings the hedge ", math(delta * dividend), " in cash."]
+    cash = bracketed(bond) if fork.growth == 1 else math(bracketed(bond), " * ", ratio(fork.growth))
+    total = math(ratio(delta), " * ", share, " + ", cash)
+    return Derivation(at_node("V", view.tree[name]), [total, math(value)], remark=remark)
+
+
+def _rediscount(view: OneValue, name: str, successor: str) -> mpq:
+    """A futures contract is settled against the price at which it was entered, a step later."""
+    return ONE if view.is_dated else view.tree[successor].discount / view.tree[name].discount
+
+
+def _dividend(view: OneValue, name: str, successor: str) -> mpq:
+    """The cash that arrives at a successor for each share held at a node."""
+    later = view.tree[successor]
+    discounted = later.dividend / view.tree[name].reinvested
+    return discounted / later.discount if view.is_dated else discounted
+
+
+def _worth(view: OneValue, name: str, successor: str) -> mpq:
+    """What one share held at a node has become at a successor."""
+    growth = view.tree[successor].reinvested / view.tree[name].reinvested
+    return growth * view[successor].fork.stock + _dividend(view, name, successor)
+
+
+def _difference(first: mpq, second: mpq) -> Math:
+    return math(first, " - ", bracketed(second))

@@ -1,0 +1,152 @@
+"""The two hedges, in the paper's terms and in the holder's own cash and shares."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from gmpy2 import mpq
+
+from exactprice.market import Node, Path, Portfolio, Tree
+from exactprice.pricing.hedging import rebalance
+from exactprice.report.document import Blank, Block, Heading, Inline, Paragraph, Span, Table, prose
+from exactprice.report.money import DATED, Money, shares_earn
+from exactprice.report.notation import math, pair, ratio
+from exactprice.report.selection import Selection
+from exactprice.verify.definitions import margin
+
+
+class _Move(NamedTuple):
+    path: Path
+    held: Portfolio
+    """On arrival."""
+    after: Portfolio | None
+    """After trading; None where the hedge ends."""
+    exercises: bool = False
+
+
+def seller_hedge(selection: Selection) -> Iterator[Block]:
+    solution = selection.solution
+    yield Heading(1, "The seller's hedge", "seller-hedge")
+    yield prose(
+        "Algorithm 3.3, starting from the ask in cash. The seller trades only when the portfolio "
+        "is below $w$. The margin is what would be left after delivering the payoff and closing "
+        "the position."
+    )
+    moves = []
+    for path, held in solution.seller_hedge(along=selection.along).items():
+        if selection.shows(path):
+            node = solution.tree[path[-1]]
+            goes_on = node.successors and selection.shows(node.successors)
+            after = rebalance(node, solution.seller[node.name].w, held) if goes_on else None
+            moves.append(_Move(path, held, after))
+    yield from _tables(selection, moves, -1)
+
+
+def buyer_hedge(selection: Selection) -> Iterator[Block]:
+    solution, is_worksheet = selection.solution, selection.choices.worksheet
+    hedge = solution.buyer_hedge(along=selection.along)
+    yield Heading(1, "The buyer's hedge and stopping time", "buyer-hedge")
+    yield prose(
+        "Algorithm 3.6, starting from a debt of the bid. The margin is what would be left after "
+        "exercising and closing the position. The stopping time $tau$ is the first step at which "
+        "it is not negative."
+    )
+    moves = []
+    for path, (held, stop, stopped) in hedge.items():
+        if (stop or not stopped or is_worksheet) and selection.shows(path):
+            node = solution.tree[path[-1]]
+            after = None if stopped else rebalance(node, solution.buyer[node.name].w, held)
+            moves.append(_Move(path, held, after, stop))
+    yield from _tables(selection, moves, 1)
+    stops = [path for path, at in hedge.items() if at.stop]
+    steps = {len(path) - 1 for path in stops}
+    if is_worksheet:
+        yield Paragraph([math("tau"), " falls at ", Blank()])
+    elif len(steps) == 1:
+        where = " on this path." if selection.along else " on every path."
+        yield Paragraph([math("tau = ", min(steps)), where])
+    elif stops:
+        yield Paragraph([math("tau"), f" falls at {', '.join(map(selection.label, stops))}."])
+
+
+def _tables(
+    selection: Selection, moves: Sequence[_Move], received: Literal[1, -1]
+) -> Iterator[Block]:
+    tree, choices, money = selection.solution.tree, selection.choices, selection.money
+    has_own_terms = shares_earn(tree) and not choices.worksheet
+    if not (has_own_terms and (money.is_dated or (choices.brief and choices.money is None))):
+        rows = []
+        for move in moves:
+            node = tree[move.path[-1]]
+            held = pair(*money.portfolio(node, move.held))
+            cells = held, _margin(money, node, move, received), _action(selection, money, move)
+            rows.append([selection.label(move.path), *map(choices.answer, cells)])
+        yield Table(["on arrival at", ["holds ", math("(alpha, beta)")], "margin", "then"], rows)
+    if has_own_terms:
+        yield from _statement(selection, moves, received)
+
+
+def _statement(
+    selection: Selection, moves: Sequence[_Move], received: Literal[1, -1]
+) -> Iterator[Block]:
+    """As a broker would show it: actual shares or contracts, dated cash, and what they earn."""
+    tree = selection.solution.tree
+    underlying = tree.lattice.underlying if tree.lattice else "stock"
+    income, unit = {
+        "stock": ("dividend", "shares"),
+        "currency": ("foreign interest", "currency"),
+        "futures": ("settlement", "contracts"),
+    }[underlying]
+    yield Paragraph(
+        f"In the holder's own cash and {unit}, at each node's date. What is held on arrival "
+        f"includes the {income}, which a short position pays."
+        + " Contracts cost nothing to hold, and are topped up free of cost as the bond grows."
+        * (underlying == "futures")
+    )
+    rows = []
+    for move in moves:
+        node = tree[move.path[-1]]
+        before = tree[move.path[-2]] if move.path[1:] else node
+        cash, shares = DATED.portfolio(node, move.held)
+        earned = _earned(before, node, move.held.shares)
+        if underlying == "futures":
+            price, last = (_futures_price(tree, each) for each in (node, before))
+            cash, earned = cash + shares * price, math(shares * (price - last)) if shares else ""
+        rest = _margin(DATED, node, move, received), _action(selection, DATED, move)
+        rows.append([selection.label(move.path), earned, math(cash), ratio(shares), *rest])
+    yield Table(["on arrival at", income, "cash", unit, "margin", "then"], rows)
+
+
+def _earned(before: Node, node: Node, shares: mpq) -> Inline:
+    """What so many of the paper's shares earn on the way from one node to the next."""
+    parts: list[Span] = []
+    if cash := shares * node.dividend / node.discount:
+        parts += [math(cash), " in cash"]
+    if more := shares * (node.reinvested - before.reinvested):
+        parts += [", " * bool(parts), ratio(more), " in kind"]
+    return parts
+
+
+def _futures_price(tree: Tree, node: Node) -> mpq:
+    assert tree.lattice
+    return DATED.price(node, node.bid) / tree.lattice.spread(min(node.step, tree.lattice.steps))[0]
+
+
+def _margin(money: Money, node: Node, move: _Move, received: Literal[1, -1]) -> Inline:
+    left = margin(node, move.held, received)
+    return "barred" if left is None else math(money.amount(node, left))
+
+
+def _action(selection: Selection, money: Money, move: _Move) -> Inline:
+    tree = selection.solution.tree
+    node = tree[move.path[-1]]
+    if move.after is None:
+        return "exercise" if move.exercises and node.name not in selection.lapses else ""
+    if not selection.shows(node.successors):
+        return "let it lapse"
+    bought = (move.after.shares - move.held.shares) * money.units(node).reinvested
+    if not bought:
+        return "hold"
+    is_stock = not tree.lattice or tree.lattice.underlying == "stock"
+    noun = (" share" if abs(bought) <= 1 else " shares") * is_stock
+    price = math(money.price(node, node.quote(bought)))
+    return ["buy " if bought > 0 else "sell ", ratio(abs(bought)), f"{noun} at ", price]

@@ -1,0 +1,74 @@
+"""What the functions and operations of the induction mean, and where it starts."""
+
+from collections.abc import Iterator
+
+from exactprice.pricing.induction import PARTIES, Side
+from exactprice.report.document import Block, Bullets, Heading, Inline, Table, prose
+from exactprice.report.notation import Math, function, math, words
+from exactprice.report.selection import Selection
+
+EXERCISE: dict[Side, Math] = {
+    "ask": math("xi + a (y - zeta)^- - b (y - zeta)^+"),
+    "bid": math("-xi + a (y + zeta)^- - b (y + zeta)^+"),
+}
+DUAL_EXERCISE = math("xi + x zeta", words(" on "), "[b, a]")
+
+
+def rules(selection: Selection) -> Iterator[Block]:
+    sides = selection.choices.sides
+    yield prose(
+        "Each function gives the least cash that is enough, together with $y$ shares: $w$ for "
+        "whatever happens next, $v$ after trading here, $u$ for exercise here, and $z$ on "
+        "arrival. At a node with bid $b$ and ask $a$:"
+    )
+    exercise = " and ".join(f"the {PARTIES[side]}'s is ${{}}$" for side in sides)
+    items = [
+        prose(
+            "$gr$, gradient restriction, allows a trade: $v$ is the greatest function below $w$ "
+            "with slopes between $-a$ and $-b$."
+        ),
+        prose(f"For $u$, {exercise}.", *(EXERCISE[side] for side in sides)),
+    ]
+    if "ask" in sides:
+        duals = prose(
+            "The capitals are the seller's duals, functions of a price $x$ that are minus infinity "
+            "wherever no value is given. $cap$, the concave cap, is the least concave function "
+            "above those in it. $dr$, domain restriction, keeps only the prices from $b$ to $a$. "
+            "$U$ is ${}$.",
+            DUAL_EXERCISE,
+        )
+        items.append(duals)
+    if selection.money.is_dated:
+        present = prose(
+            "$PV$ restates a successor's function in this node's money and shares. If the bond "
+            "grows by $R$ and a share earns nothing, it gives $z(y) / R$ and $Z(R x) / R$."
+        )
+        items.append(present)
+    yield Bullets([item.content for item in items])
+
+
+def last_nodes(selection: Selection) -> Iterator[Block]:
+    solution, choices = selection.solution, selection.choices
+    nodes = [node for node in selection.nodes if selection.is_tabled(node)]
+    if not nodes:
+        return
+    yield Heading(2, "The last nodes", "last-nodes")
+    if any(node.successors for node in nodes):
+        yield prose(
+            "The holder may still let the option lapse. So here $v$ is the $u$ of the payoff "
+            "$(0, 0)$, and $z$ is the greater of $v$ and $u$ for the seller, and the lesser for "
+            "the buyer."
+        )
+    else:
+        yield prose("Nothing follows, so $z = u$" + " and $Z = U$" * ("ask" in choices.sides) + ".")
+    headers: list[Inline] = ["node"]
+    rows: list[list[Inline]] = [[node.name] for node in nodes]
+    for side in choices.sides:
+        headers += [[f"{PARTIES[side]}'s ", math("z(y)")], *[math("Z(x)")] * (side == "ask")]
+        for node, row in zip(nodes, rows, strict=True):
+            z = selection.money.function(node, solution.functions(side)[node.name].z)
+            row.append(choices.answer(function(z)))
+            if side == "ask":
+                dual = selection.money.function(node, solution.dual[node.name].z)
+                row.append(choices.answer(function(dual)))
+    yield Table(headers, rows)
