@@ -75,12 +75,6 @@ class Report:
             lambda c: rendering.save(c.document, file, chosen, progress=c.progress, **options)
         )
 
-    def part(self, node: str | None = None) -> str:
-        """As an HTML fragment: the picture of the tree, or one node's working with its figures."""
-        return self._using(
-            lambda c: rendering.render(c.part(node), "html", fragment=True, figures=self._figures)
-        ).text
-
     def blank_claims(self) -> str:
         """A case file with an empty claim for each answer that the report would show."""
         return self._using(lambda c: blank_claims(c.case, c.one_value, c.paper))

@@ -1,7 +1,7 @@
 """Which working a case gets, and the order of its sections."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from exactprice import limits
@@ -19,9 +19,7 @@ from exactprice.report.choices import Choices
 from exactprice.report.document import Block, Document, Paragraph, has_decimals, in_one_style
 from exactprice.report.one_value import OneValue
 from exactprice.report.sections import hedges, induction, market, martingales, overview, proof
-from exactprice.report.sections.arithmetic import node_arithmetic
-from exactprice.report.sections.rules import last_nodes
-from exactprice.report.sections.textbook import textbook, tree_diagram, value_table
+from exactprice.report.sections.textbook import textbook
 from exactprice.report.selection import Selection
 
 HAND_SIZE = 150
@@ -87,31 +85,6 @@ class Content:
         if has_decimals(blocks) or (self.paper and self.paper.solution.stand_in):
             opening.append(Paragraph(self._about_decimals()))
         return Document(self.case.title or "Report", [*opening, *blocks])
-
-    def part(self, node: str | None) -> Document:
-        """The picture of the tree, or one node's working, and nothing else."""
-        if node is not None:
-            asked = replace(self.choices, nodes=[node], view=self.choices.view or self._view)
-            return replace(self, choices=asked)._node()
-        if self.one_value:
-            return Document("", [tree_diagram(self.one_value)], self.style)
-        assert self.paper
-        return Document("", [market.quotes_diagram(self.paper)], self.paper.style)
-
-    @property
-    def _view(self) -> str:
-        return "tree" if self.one_value else "paper"
-
-    def _node(self) -> Document:
-        if view := self.one_value:
-            blocks = [b for name in view.inner for b in node_arithmetic(view, name).blocks]
-            return Document("", in_one_style(blocks or [value_table(view)], self.style))
-        assert self.paper
-        (node,) = self.paper.nodes
-        if self.paper.is_tabled(node):
-            return Document("", list(last_nodes(self.paper))[1:], self.paper.style)
-        working = induction.node_working(self.paper, node, is_illustrated=True)
-        return Document("", in_one_style(working, self.paper.style))
 
     def _parts(self) -> Iterator[tuple[Iterable[Block], Style]]:
         """What is read together, and so has one style of number. It is worked out when read."""

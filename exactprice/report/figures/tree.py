@@ -30,7 +30,7 @@ class _Layout:
     def __init__(self, diagram: Diagram) -> None:
         self.boxes = {box.name: box for box in diagram.boxes}
         self.labels = {box.name: _label(box) for box in diagram.boxes}
-        self.rows = _rows(diagram.boxes)
+        self.rows = rows(diagram.boxes)
         self.characters = max(len(line) for label in self.labels.values() for line in label)
         self.lines = max(map(len, self.labels.values()))
         self.first = diagram.boxes[0].step
@@ -67,18 +67,18 @@ def _label(box: Box) -> list[str]:
     return [shown, *("_" * 7 if line == Blank() else plain_text(line) for line in box.lines)]
 
 
-def _rows(boxes: Sequence[Box]) -> dict[str, float]:
+def rows(boxes: Sequence[Box]) -> dict[str, float]:
     """Each box level with the middle of its successors, unless boxes would then overlap."""
-    rows: dict[str, float] = {}
+    found: dict[str, float] = {}
     for _, group in groupby(reversed(boxes), lambda box: box.step):
         layer = list(group)[::-1]
-        ahead = [[rows[name] for name in box.successors if name in rows] for box in layer]
+        ahead = [[found[name] for name in box.successors if name in found] for box in layer]
         levels = [fmean(each) for each in ahead] if all(ahead) else []
         if not levels or any(b - a < 0.99 for a, b in pairwise(sorted(levels))):
             levels = [index - (len(layer) - 1) / 2 for index in range(len(layer))]
-        rows |= {box.name: level for box, level in zip(layer, levels, strict=True)}
-    top = min(rows.values())
-    return {name: row - top for name, row in rows.items()}
+        found |= {box.name: level for box, level in zip(layer, levels, strict=True)}
+    top = min(found.values())
+    return {name: row - top for name, row in found.items()}
 
 
 def steps_to_draw(tree: Tree, steps: int) -> int:

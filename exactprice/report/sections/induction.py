@@ -55,8 +55,8 @@ def induction(selection: Selection) -> Iterator[Iterable[Block]]:
         yield _folded(selection, node, index >= first_illustrated, is_for_print or not inner[1:])
 
 
-def node_working(selection: Selection, node: Node, is_illustrated: bool) -> Iterator[Block]:
-    working = _Working(selection, node, is_illustrated)
+def _blocks(selection: Selection, node: Node, is_illustrated: bool) -> Iterator[Block]:
+    working = Working(selection, node, is_illustrated)
     for side in selection.choices.sides:
         yield from working.primal(side)
         if side == "ask":
@@ -72,11 +72,13 @@ def _folded(
     is_told = len(z.text) <= _LONGEST_SUBSTITUTION / 2 and not choices.worksheet
     heading = Heading(2, f"Node {node.name}, step {node.step}", selection.anchors[node.name])
     gist: Inline = [f"{PARTIES[side]}'s ", math("z = ", z)] if is_told else ""
-    yield Fold(heading, list(node_working(selection, node, is_illustrated)), gist, is_open)
+    yield Fold(heading, list(_blocks(selection, node, is_illustrated)), gist, is_open)
 
 
 @dataclass(frozen=True)
-class _Working:
+class Working:
+    """One node's step of each algorithm."""
+
     selection: Selection
     node: Node
     is_illustrated: bool
