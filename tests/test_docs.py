@@ -39,7 +39,8 @@ def test_a_pages_examples_and_links(page, cli, tmp_path, monkeypatch):
                 r"^\$ exactprice (.*)\n((?:[^$].*\n|\n)*)", block, re.MULTILINE
             ):
                 status, out, err = cli(*shlex.split(command))
-                assert status == (1 if "wrong" in expected else 0), err
+                is_false = "wrong" in expected and not command.startswith("mark")
+                assert status == is_false, err
                 assert doctest.OutputChecker().check_output(
                     expected.strip() or "...", out.strip(), FLAGS
                 ), out
