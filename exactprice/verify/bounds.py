@@ -7,23 +7,23 @@ cash, which is their product, counts in units of 1/scale².
 
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, pairwise
-from tempfile import TemporaryFile
+from tempfile import TemporaryFile, gettempdir
 from typing import IO, Any
 
 from gmpy2 import mpq
 
 from exactprice import limits
 from exactprice.casefile import Case
-from exactprice.errors import UndecidedError
+from exactprice.errors import InputError, UndecidedError
 from exactprice.functions import Line, PiecewiseLinear
 from exactprice.market import Market, Node
 from exactprice.pricing.induction import ALGORITHMS, PARTIES, NodeFunctions, Side, price_from
 from exactprice.pricing.prices import DEFAULT_DIGITS, Request
-from exactprice.progress import tracked
+from exactprice.progress import Advance, tracked
 from exactprice.rational import ZERO, rounded
 from exactprice.verify.listing import Grid, listed_function, listed_node
 
@@ -70,7 +70,7 @@ def require_certifiable(case: Case, places: int = DEFAULT_DIGITS + _SPARE_PLACES
 
 
 def _work(
-    market: Market, scale: int, places: int, file: IO[str], advance: Callable[[int], object]
+    market: Market, scale: int, places: int, file: IO[str], advance: Advance
 ) -> dict[str, Any] | None:
     """Write the working and return what it proves, or None if the scale is too coarse."""
     grid, induction = Grid(scale), _Induction(scale)
@@ -78,8 +78,11 @@ def _work(
         nodes = [grid.rounded(node) for node in layer]
         if not all(map(grid.keeps_order, nodes, layer)):
             return None
-        file.write(json.dumps(induction.step(nodes), separators=(",", ":")))
-        file.write(",\n" if layer[0].step else "\n")
+        text = json.dumps(induction.step(nodes), separators=(",", ":"))
+        try:
+            print(text, end=",\n" if layer[0].step else "\n", file=file, flush=True)
+        except OSError as fault:
+            raise InputError(f"cannot write in {gettempdir()}: {fault.strerror}") from None
         advance(len(layer))
     reach = 2 * math.ceil(induction.farthest / scale) + 1
     error = mpq(5 * (market.steps + 1) * reach, scale)
