@@ -146,7 +146,8 @@ def working(tree: Tree) -> dict[str, Worked]:
         if values and len(onward) == len(values):
             wait = sum(map(operator.mul, fork.probabilities, onward), ZERO) / fork.growth
             slope = (onward[0] - onward[1]) / fork.stock_range if fork.stock_range else None
-        value = max((x for x in (wait, fork.payoff) if x is not None), default=None)
+        # A tie takes the payoff, whose short form keeps later ties easy to prove.
+        value = max((x for x in (fork.payoff, wait) if x is not None), default=None)
         worked[fork.name] = Worked(fork, wait, value, slope)
     return dict(reversed(worked.items()))
 
@@ -156,16 +157,21 @@ def _stock_range(up: Node, down: Node) -> mpq:
 
 
 def _probabilities(tree: Tree) -> Callable[[Node, Sequence[Node]], tuple[mpq, ...]]:
-    def averaging(target: mpq, prices: Sequence[mpq]) -> tuple[mpq, ...]:
-        if len(prices) == 1:
+    def averaging(node: Node, following: Sequence[Node]) -> tuple[mpq, ...]:
+        if len(following) == 1:
             return (ONE,)
-        p = (target - prices[1]) / (prices[0] - prices[1])
+        up, down = following
+        p = (node.bid - down.bid) / (up.bid - down.bid)
         return p, 1 - p
+
+    @cache
+    def of_layer(step: int) -> tuple[mpq, ...]:
+        first = tree.layer(step)[0]
+        return averaging(first, [tree[name] for name in first.successors])
 
     lattice, given = tree.lattice, tree.probabilities
     if given:
         return lambda node, following: given
-    if lattice and not lattice.additive:  # one form for a whole layer keeps irrationals short
-        of_step = cache(lambda step: averaging(ONE, lattice.discounted_factors(step)))
-        return lambda node, following: of_step(node.step)
-    return lambda node, following: averaging(node.bid, [each.bid for each in following])
+    if lattice and not lattice.additive:  # one form for many nodes keeps irrationals short
+        return lambda node, following: of_layer(0 if lattice.carry.growth.is_steady else node.step)
+    return averaging
