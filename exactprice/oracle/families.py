@@ -24,23 +24,28 @@ from exactprice.pricing.prices import Price
 from exactprice.rational import rational
 
 _MOST_STEPS = 120
+_LARGEST_FROM_CASEBOOK = 500  # nodes
 _TABLES_AS_NODES_UP_TO = 100  # steps; beyond that a request would run to many megabytes
 
 
 def trials(support: Support | None = None, *, deep: bool = False, seed: int = 0) -> list[Trial]:
     """The cases that suit a program. The same arguments always give the same ones."""
     support = support or Support()
+
+    def is_usable(trial: Trial) -> bool:
+        # Trees are valid by construction.
+        return support.allows(trial.request) and (not support.takes_lattices or trial.is_fair)
+
     make = lattice_families if support.takes_lattices else tree_families
     chosen = list(_casebook(support))
     for family, count, draw in make(support):
         random = Random(f"{seed} {family}")
         count *= 5 if deep else 1
-        usable = _usable(support, (draw(random) for _ in range(20 * count)))
-        chosen += [
-            Trial.from_request(r, f"{family}/{i}") for i, r in enumerate(islice(usable, count))
-        ]
-    for id, request in _listed(support):
-        chosen += [Trial.from_request(r, id) for r in _usable(support, iter([request]))]
+        drawn = (Trial.from_request(draw(random), family) for _ in range(20 * count))
+        for index, trial in enumerate(islice(filter(is_usable, drawn), count)):
+            trial.id = f"{family}/{index}"
+            chosen.append(trial)
+    chosen += filter(is_usable, (Trial.from_request(r, id) for id, r in _listed(support)))
     chosen += _tables(support) if deep and not support.extras else ()
     for trial in chosen:
         trial.sides = support.sides
@@ -59,17 +64,10 @@ def _listed(support: Support) -> Iterator[tuple[str, Request]]:
         yield from ((f"call-steps/{steps}", long_call(steps, support)) for steps in counts)
 
 
-def _usable(support: Support, requests: Iterator[Request]) -> Iterator[Request]:
-    for request in filter(support.allows, requests):
-        # Trees are valid by construction.
-        if "nodes" in request or Trial.from_request(request).is_fair:
-            yield request
-
-
 def _casebook(support: Support) -> Iterator[Trial]:
     for name, path in {} if support.takes_lattices else casebook.entries().items():
         case = load(path)
-        if "refused" not in case.document["lesson"]:
+        if "refused" not in case.document["lesson"] and case.market.size <= _LARGEST_FROM_CASEBOOK:
             request = nodes_request(case.tree)
             trial = Trial.from_request(request, f"casebook/{name}")
             if support.allows(request) and trial.has_a_price:

@@ -1,6 +1,7 @@
 """What a run's failures have to say: a likely cause, and any flag that was perhaps meant."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from exactprice.oracle.conventions import describe_tree
 from exactprice.oracle.running import Run
@@ -9,7 +10,7 @@ from exactprice.oracle.trial import exactly
 from exactprice.rational import Number, rational, rounded
 from exactprice.text import wrapped
 
-_MOST_STEP_COUNTS = 10
+_MOST_RANGES = 10
 _MOST_PLACES = 8
 
 
@@ -29,15 +30,27 @@ def _on_prices(subject: Subject, run: Run, tolerance: Number) -> Iterator[str]:
         return
     if run.mistakes:
         yield f"The wrong prices are what comes of: {'; or '.join(run.mistakes)}."
-    counts = sorted({outcome.trial.case.steps for outcome in wrong})
-    if subject.support.takes_lattices and len(counts) <= _MOST_STEP_COUNTS < run.passed / 20:
-        yield f"Its prices are wrong only with {', '.join(map(str, counts))} steps."
+    if counts := _step_counts_to_blame(run):
+        yield f"Its prices are wrong only with {counts} steps."
     if places := _places_rounded_to(run):
         yield f"It rounds right prices to {places} decimals. Judge it before it rounds."
     elif flag := other_meaning(subject, tolerance):
-        yield f"Its prices on small lattices fit {flag}. If that is what it means, run it so."
+        yield f"Its prices on small lattices fit {flag}. If that is meant, add the flag."
     elif is_probed and subject.rivals:
         yield f"It fits no named tree, so was judged as {subject.support.tree}; see --tree."
+
+
+def _step_counts_to_blame(run: Run) -> str:
+    """Those with wrong prices, if the families that vary nothing else fail with just them too."""
+    wrong = [outcome for outcome in run.failures if outcome.failure == "wrong price"]
+    series = [o for o in run.outcomes if "steps/" in o.trial.id and o.deviations]
+    counts = sorted({outcome.trial.case.steps for outcome in wrong})
+    shown = {outcome.trial.case.steps for outcome in series if outcome.failure}
+    if len(shown) < len(counts) or len(shown) == len({o.trial.case.steps for o in series}):
+        return ""
+    ranges = [[n for _, n in g] for _, g in groupby(enumerate(counts), lambda at: at[1] - at[0])]
+    listed = [f"{each[0]} to {each[-1]}" if each[1:] else str(each[0]) for each in ranges]
+    return ", ".join(listed) if len(listed) <= _MOST_RANGES else ""
 
 
 def _places_rounded_to(run: Run) -> int | None:

@@ -40,8 +40,10 @@ def as_text(run: Run, saved: str | None, remarks: Sequence[str] = ()) -> str:
     lines = [f"{run.passed} passed, {len(run.failures)} failed"]
     if judged := sum(outcome.has_working for outcome in run.outcomes):
         lines.append(f"functions or hedges were judged too in {judged} cases")
-    for reason, count in Counter(outcome.skipped for outcome in run.skipped).most_common(3):
-        lines.append(wrapped(f"{count} cases were not judged, as {reason}", "", "  "))
+    for reason, count in Counter(outcome.skipped for outcome in run.skipped).items():
+        lines.append(f"{count} cases were not judged, as {reason}")
+        first = next(outcome for outcome in run.skipped if outcome.skipped == reason)
+        lines += [wrapped(f"{first.trial.id}: {first.message}", "  ")] * bool(first.message)
     if worst := _worst(run):
         sizes = ", ".join(f"{name} {size}" for name, size in worst.items())
         lines.append(wrapped(f"largest errors among those passed: {sizes}"))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import tee
 
 from exactprice.errors import UndecidedError
@@ -66,7 +66,9 @@ def run(
     def attempt(chosen: Iterable[Trial]) -> Iterator[Outcome]:
         for outcome in outcomes_of(program, chosen, support, tolerance):
             is_excused = skip_refused and outcome.is_refusal
-            yield Outcome(outcome.trial, skipped="it refused them") if is_excused else outcome
+            yield (
+                replace(outcome, failure=None, skipped="it refused them") if is_excused else outcome
+            )
 
     outcomes: list[Outcome] = []
     with progress(len(trials)) as advance:
