@@ -1,7 +1,7 @@
 """A run of the oracle: put every case to the program, then explain the plainest failure."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import tee
 
@@ -71,7 +71,7 @@ def run(
             )
 
     outcomes: list[Outcome] = []
-    with progress(len(trials)) as advance:
+    with progress("judging", len(trials)) as advance:
         for outcome in attempt(trials):
             outcomes.append(outcome)
             advance()
@@ -89,30 +89,34 @@ def run(
     )
     if not failures or all(o.skipped or o.failure in ("crash", "hang") for o in outcomes):
         return Run(outcomes, None, [])
-    smallest, hangs = failures[0], 0
+    plainest = failures[0]
+    smallest = plainest if plainest.failure == "hang" else _shrunk(plainest, attempt, support)
+    return Run(outcomes, smallest, _common_mistakes([smallest, *failures[:_WITNESSES]]))
+
+
+def _shrunk(
+    smallest: Outcome, attempt: Callable[[Iterable[Trial]], Iterator[Outcome]], support: Support
+) -> Outcome:
+    """The simplest case that can be found to fail in the same way."""
+    hangs = 0
 
     def first_failing(requests: Iterable[Request]) -> Request | None:
         nonlocal smallest, hangs
-        simpler = {}
-
-        def fair() -> Iterator[Trial]:
-            for index, request in enumerate(requests):
-                trial = Trial.from_request(request, f"shrunk/{index}")
-                if support.allows(request) and trial.is_fair:
-                    simpler[trial.id] = request
-                    yield trial
-
-        for outcome in attempt(fair()):
+        allowed = enumerate(filter(support.allows, requests))
+        made = ((request, Trial.from_request(request, f"shrunk/{i}")) for i, request in allowed)
+        sent, kept = tee(pair for pair in made if pair[1].is_fair)
+        for outcome, (request, trial) in zip(attempt(t for _, t in sent), kept, strict=False):
+            advance()
             if outcome.failure == smallest.failure:
-                smallest, id, outcome.trial.id = outcome, outcome.trial.id, "shrunk"
-                return simpler[id]
+                smallest, trial.id = outcome, "shrunk"
+                return request
             if (hangs := hangs + (outcome.failure == "hang")) >= _HANGS_IN_SHRINKING:
                 break
         return None
 
-    if smallest.failure != "hang":
+    with progress("shrinking") as advance:
         shrink(smallest.trial.request, first_failing)
-    return Run(outcomes, smallest, _common_mistakes([smallest, *failures[:_WITNESSES]]))
+    return smallest
 
 
 def _common_mistakes(failures: Sequence[Outcome]) -> list[str]:

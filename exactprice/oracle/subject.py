@@ -136,5 +136,6 @@ def _other_readings(subject: Subject) -> Iterator[tuple[str, Subject]]:
         yield f"--assume compounding={rule}", replace(subject, support=other)
     for order in ORDERS if reading.order else ():
         yield f"--returns {order}", replace(subject, pricer=replace(reading, order=order))
+    yield "--no-dividends", replace(subject, support=replace(support, no_dividends=True))
     for side in () if support.zero_cost else SIDES:
         yield f"--side {side}", replace(subject, support=replace(support, side=side))

@@ -33,18 +33,22 @@ def _trouble(outcome: Outcome) -> tuple[str | None, str]:
 
 
 @contextmanager
-def progress(total: int) -> Iterator[Callable[[], None]]:
+def progress(job: str, total: int = 0) -> Iterator[Callable[[], None]]:
     """Gives the function to call after each case: a bar on a terminal, and lines in a log."""
     done, shown = 0, time.monotonic()
     is_log = sys.stderr is not None and not sys.stderr.isatty()
-    with tracked(total, "judging", " cases") as advance_bar:
+    with tracked(total, job, " cases") as advance_bar:
 
         def advance() -> None:
             nonlocal done, shown
             done += 1
             advance_bar(1)
             if is_log and time.monotonic() - shown > _SECONDS_BETWEEN_LINES:
-                print(f"judged {done} of {total} cases", file=sys.stderr, flush=True)
+                print(
+                    f"{job}: {done}{f' of {total}' if total else ''} cases",
+                    file=sys.stderr,
+                    flush=True,
+                )
                 shown = time.monotonic()
 
         yield advance

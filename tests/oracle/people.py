@@ -104,7 +104,7 @@ RIGHT, WRONG = {}, {}
 
 def right(reading):
     """With words that its printed reading must have."""
-    return lambda function: RIGHT.setdefault(function, reading) and function
+    return lambda function: RIGHT.update({function: reading}) or function
 
 
 def wrong(remark=""):
@@ -159,6 +159,16 @@ def typed(s, k, r, d, sd, t, n, right: Right, kind: Literal["european", "america
 @logged
 def signed(S, K, r, q, sigma, dt, N, phi, european=False):
     return np.array([[tree(S, K, r, sigma, dt * N, N, phi, not european, q), 0], [1, 2]])
+
+
+@right("compounding left at its default B left at its default")
+class Option:
+    def __init__(self, S0, K, r, sigma, T, N, exercise=True, compounding="c", B=None):
+        assert (compounding, B) == ("c", None)
+        self.terms = S0, K, r, sigma, T, N, -1, exercise
+
+    def price(self):
+        return tree(*self.terms)
 
 
 @right("up factor - 1")

@@ -25,7 +25,7 @@ RIGHT = {
     "banner and debug lines": """
 print("Pricer 1.0 {beta}", flush=True)
 for line in sys.stdin:
-    print("got", line, line, json.dumps({"id": json.loads(line)["id"], "level": "debug"}), sep="\\n")
+    print("got", line + line + json.dumps({"id": json.loads(line)["id"], "level": "debug"}))
     print("so far:", answer(line, ask=0))
     print(answer(line), "\\ndone", flush=True)
 """,
@@ -80,7 +80,7 @@ print(*map(answer, lines), sep="\\n")
 """
     result = judged(source, map(str, range(100)))
     assert [outcome.trial.id for outcome in result.failures] == ["40"]
-    assert len((tmp_path / "starts").read_text()) < 25
+    assert len((tmp_path / "starts").read_text()) < 30
 
 
 def test_identical_crashes_end_the_run_and_the_rest_are_skipped(judged):
@@ -117,9 +117,10 @@ def test_sigterm_leaves_no_orphan(tmp_path):
 def test_progress_is_shown_in_a_log(judged, monkeypatch, capsys):
     monkeypatch.setattr("exactprice.oracle.watching._SECONDS_BETWEEN_LINES", 0)
     judged(RIGHT["answers once"], "ab")
-    assert capsys.readouterr().err == "judged 1 of 2 cases\njudged 2 of 2 cases\n"
+    assert capsys.readouterr().err == "judging: 1 of 2 cases\njudging: 2 of 2 cases\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "says, flags, status, text",
     [

@@ -114,8 +114,8 @@ def _prices_in(result: Any) -> dict[str, Any]:
     for key, names in _RESULT_NAMES.items():
         for name in reversed(names):
             value = result.get(name) if isinstance(result, Mapping) else getattr(result, name, None)
-            if value is not None and not callable(value):
-                found[key] = _first(value)
+            if value is not None:
+                found[key] = _first(value() if callable(value) else value)
     if found:
         return found
     found["price"] = _first(result)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from exactprice.casefile.trees import TREES
 from exactprice.oracle.conventions import describe_tree
 from exactprice.oracle.plain.flags import Spelling
 from exactprice.oracle.plain.roles import Role
@@ -71,6 +72,8 @@ class Reading:
         found = {key: f"{fixed[key]} only" for key in ("payoff", "exercise") if key in fixed}
         if support.tree:
             found["tree"] = describe_tree(support)
+            if TREES[support.tree].is_for_odd_steps:
+                found["step counts"] = "odd only, as this tree is meant for no others"
         if "rate" not in fixed:
             rules = _GROWTH_IN_A_STEP if "no maturity" in support.extras else _GROWTH
             found["compounding"] = f"a step grows money by {rules[fixed['compounding']]}"

@@ -191,16 +191,24 @@ def _guesses(
 
 def _own_guess(parameter: Parameter) -> str | None:
     key, default = usual_role(parameter.name), parameter.default
-    if spelled := next(filter(None, map(field_spelled_by, [default, *parameter.choices])), None):
+    is_flag = bare(parameter.name) in VAGUE_FLAGS or (key and ROLES[key].field in CHOICES)
+    # A lone letter says too little: `compounding="c"` is no call.
+    words = [word for word in (default, *parameter.choices) if is_flag or len(str(word)) > 2]
+    if spelled := next(filter(None, map(field_spelled_by, words)), None):
         return spelled
     if key is None or isinstance(default, str | list):
         return None
-    if key == "exercise" and True in parameter.choices and bare(parameter.name) == "exercise":
+    if bare(parameter.name) == "exercise" and True in (default, *parameter.choices):
         return "is_american"
-    is_number = ROLES[key].field not in (*CHOICES, "cost_at_start")
-    # An optional switch such as `delta=False` is no yield, and `p=None` is worked out within.
-    is_switch = is_number and isinstance(default, bool)
-    return None if is_switch or (key == "probability" and not parameter.is_required) else key
+    if parameter.is_required or is_flag or key == "cost_at_start":
+        return key
+    is_something_else = (
+        isinstance(default, bool)  # a switch, such as `delta=False`
+        or key == "probability"  # which it works out for itself
+        or parameter.name in ("B", "H")  # a barrier
+        or (key == "cost" and (default or 0) >= 1)  # a trinomial tree's stretch, λ
+    )
+    return None if is_something_else else key
 
 
 def _settled(
