@@ -16,18 +16,17 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from exactprice.display import Displayed
 from exactprice.errors import InputError
 from exactprice.functions import drawing
+from exactprice.functions.drawing import Point
 from exactprice.functions.line import Line, in_brief
 from exactprice.functions.piecewise import MINUS_INFINITY, PiecewiseLinear, scalar
 from exactprice.rational import ONE, ZERO, Extended, Infinity, Number
-
-Point: TypeAlias = tuple[mpq, mpq]
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -119,7 +118,8 @@ class Concave(Displayed):
     def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw it on matplotlib axes, new ones by default, with its corners labelled exactly."""
         axes = ax or drawing.new_axes()
-        drawing.draw(axes, self.points, self.points, is_dual=True, **style)
+        drawing.draw(axes, self.points, **style)
+        drawing.label_corners(axes, self.points, self.points, is_dual=True)
         return axes
 
     def __str__(self) -> str:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from gmpy2 import mpq
 
@@ -15,10 +16,13 @@ from exactprice.reals.style import Style, position
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Point: TypeAlias = tuple[mpq, mpq]
+
 HOW_TO_GET_FIGURES = (
     "Figures need matplotlib: install the extra `plot`, or `pip install matplotlib`."
 )
 _MOST_LABELS = 6
+_FONT, _ROW = 8, 11  # in points
 _ROOM = mpq(2, 5)
 
 
@@ -62,60 +66,68 @@ def window(knots: Sequence[mpq], room: mpq = _ROOM) -> tuple[mpq, mpq]:
     return low - margin, high + margin
 
 
-def draw(
+def draw(axes: Axes, outline: Sequence[Point], tilt: mpq = ZERO, **style: Any) -> None:
+    """Join the points. Heights are raised by tilt·y."""
+    if outline:
+        marker = {"marker": "o", "markersize": 5} if len(outline) == 1 else {}
+        places = (_place(point, tilt) for point in outline)
+        axes.plot(*zip(*places, strict=True), **{"color": ink(axes), **marker, **style})
+        axes.margins(0.18, 0.3)
+
+
+def label_corners(
     axes: Axes,
-    outline: Sequence[tuple[mpq, mpq]],
-    corners: Sequence[tuple[mpq, mpq]] = (),
+    outline: Sequence[Point],
+    corners: Sequence[Point],
     tilt: mpq = ZERO,
     numbers: Style | None = None,
     is_dual: bool = False,
-    **style: Any,
 ) -> None:
-    """Join the points of `outline`, and label the `corners`. Heights are raised by tilt·y."""
-
-    def place(point: tuple[mpq, mpq]) -> tuple[float, float]:
-        return position(point[0]), position(point[1] + tilt * point[0])
-
-    if not outline:
-        return
+    """Give their true values, outside each bend and clear of each other. Set the limits first."""
     numbers = numbers or Style().fitted(x for corner in corners for x in corner)
-    line = [place(point) for point in outline]
-    marker = {"marker": "o", "markersize": 5} if len(line) == 1 else {}
-    axes.plot(*zip(*line, strict=True), **{"color": ink(axes), **marker, **style})
-    labelled: list[tuple[float, bool, int]] = []
+    axes.autoscale_view()
+    to_points = 72 / axes.figure.dpi
+    left, bottom, right, top = (edge * to_points for edge in axes.bbox.extents)
+    line = [axes.transData.transform(_place(point, tilt)) * to_points for point in outline]
+    taken: list[tuple[float, float, float]] = []
     for corner in corners:
-        index = outline.index(corner)
-        before, (x, y), after = (
-            line[max(index - 1, 0)],
-            line[index],
-            line[min(index + 1, len(line) - 1)],
+        axes.plot(*_place(corner, tilt), "o", color=ink(axes), markersize=3)
+        if len(corners) > _MOST_LABELS:
+            continue
+        index = bisect_left(outline, corner)
+        before, (x, y), after = (line[min(max(index + i, 0), len(line) - 1)] for i in (-1, 0, 1))
+        outside = 1 if (y - before[1]) * (after[0] - x) >= (after[1] - y) * (x - before[0]) else -1
+        text = f"({label(corner[0], numbers, not is_dual)}, {label(corner[1], numbers)})"
+        half = len(text) * _FONT * 0.28
+        middle = min(max(x, left + half), right - half)
+        heights = [y + side * (row + 1) * _ROW for row in range(8) for side in (outside, -outside)]
+        free = (
+            height
+            for height in heights
+            if bottom + _ROW / 2 < height < top
+            and all(abs(middle - a) > half + c or abs(height - b) >= _ROW for a, b, c in taken)
         )
-        axes.plot([x], [y], "o", color=ink(axes), markersize=3)
-        if len(corners) <= _MOST_LABELS:
-            # A label goes on the outside of the bend, in the first row that its neighbours leave.
-            is_above = (y - before[1]) * (after[0] - x) >= (after[1] - y) * (x - before[0])
-            text = f"({label(corner[0], numbers, not is_dual)}, {label(corner[1], numbers)})"
-            reach = (line[-1][0] - line[0][0]) * len(text) / 30
-            taken = {row for at, side, row in labelled if side == is_above and x - at < reach}
-            row = min(set(range(_MOST_LABELS)) - taken)
-            labelled.append((x, is_above, row))
-            across = (x - line[0][0]) / (line[-1][0] - line[0][0] or 1) if line[1:] else 0.5
-            _annotate(axes, text, (x, y), (6 + 11 * row) * (1 if is_above else -1), across)
-    axes.margins(0.18, 0.3)
+        taken.append((middle, next(free, heights[0]), half))
+        _annotate(axes, text, _place(corner, tilt), (middle - x, taken[-1][1] - y))
 
 
-def _annotate(axes: Axes, text: str, point: tuple[float, float], lift: int, across: float) -> None:
-    """`across` is how far along the line the point is. A label near an end leans inwards."""
+def _place(point: Point, tilt: mpq) -> tuple[float, float]:
+    return position(point[0]), position(point[1] + tilt * point[0])
+
+
+def _annotate(
+    axes: Axes, text: str, point: tuple[float, float], offset: tuple[float, float]
+) -> None:
     axes.annotate(
         text,
         point,
-        xytext=((0.5 - across) * 3 * max(len(text) - 8, 0), lift),
+        offset,
         textcoords="offset points",
         ha="center",
-        va="bottom" if lift > 0 else "top",
-        fontsize=8,
+        va="center",
+        fontsize=_FONT,
         color=ink(axes),
         bbox={"facecolor": axes.get_facecolor(), "edgecolor": "none", "pad": 0.5},
         arrowprops={"arrowstyle": "-", "color": "0.5", "linewidth": 0.5, "shrinkA": 0},
-        zorder=9 - abs(lift) / 100,
+        zorder=9 - abs(offset[1]) / 100,
     )

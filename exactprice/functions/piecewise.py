@@ -160,7 +160,9 @@ class PiecewiseLinear(Displayed):
     def plot(self, ax: Any = None, **style: Any) -> Any:
         """Draw it on matplotlib axes, new ones by default, with its corners labelled exactly."""
         axes = ax or drawing.new_axes()
-        drawing.draw(axes, self.outline(*drawing.window(self.breakpoints)), self.points, **style)
+        outline = self.outline(*drawing.window(self.breakpoints))
+        drawing.draw(axes, outline, **style)
+        drawing.label_corners(axes, outline, self.points)
         return axes
 
     def __str__(self) -> str:

@@ -101,7 +101,9 @@ class Content:
             yield martingales.mixed_stopping(paper)
         if "bid" in self.choices.sides:
             yield hedges.buyer_hedge(paper)
-            if proof.can_sum_over_paths(paper):
+            if proof.can_sum_over_paths(paper) and (
+                self.choices.worksheet or not self.choices.brief
+            ):
                 yield martingales.buyer_martingale(paper)
         if not self.choices.worksheet:
             yield proof.proof(paper)

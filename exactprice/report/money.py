@@ -11,10 +11,10 @@ from dataclasses import dataclass, replace
 
 from gmpy2 import mpq
 
-from exactprice.functions import Concave, Line, PiecewiseLinear
 from exactprice.market import Node, Portfolio, Tree
 from exactprice.market.node import Units
 from exactprice.pricing.induction import F, NodeFunctions
+from exactprice.pricing.restating import in_own_terms
 from exactprice.pricing.stopping import MixedStop
 from exactprice.rational import Extended, Infinity
 
@@ -43,14 +43,7 @@ class Money:
         return replace(node, bid=bid, ask=ask, payoff=payoff)
 
     def function(self, node: Node, f: F) -> F:
-        units = self.units(node)
-        if units == Units():
-            return f
-        if isinstance(f, Concave):
-            return Concave(tuple((units.dated_price(x), v / units.discount) for x, v in f.points))
-        lines = (Line(-units.dated_price(-s), cash / units.discount) for s, cash in f.lines)
-        breakpoints = (y * units.reinvested for y in f.breakpoints)
-        return PiecewiseLinear(tuple(lines), tuple(breakpoints), f.infinity)
+        return in_own_terms(f, self.units(node))
 
     def functions(self, node: Node, at: NodeFunctions[F]) -> NodeFunctions[F]:
         return NodeFunctions(*(self.function(node, f) for f in (at.u, at.w, at.v, at.z)))

@@ -141,7 +141,8 @@ def joined(separator: str, parts: Iterable[Math]) -> Math:
 def words(text: str) -> Math:
     """Our own words inside mathematics."""
     mathml = f"<mtext>{html.escape(text).replace(' ', '&#160;')}</mtext>"
-    return Math((Atom(text, rf"\text{{{text}}}", mathml, html.escape(text)),))
+    latex, is_between = rf"\text{{{text}}}", text[:1] == text[-1:] == " "
+    return Math((Atom(text, latex, mathml, html.escape(text), may_break_after=is_between),))
 
 
 def at_node(letter: str, node: Node) -> Math:
@@ -154,14 +155,17 @@ def subscripted(base: Term, below: Term, mark: str = "_") -> Math:
     """In text, `mark` stands between the two."""
     middle = Atom(mark, "_{", "</mrow><mrow>", "<sub>")
     start, end = Atom("", mathml="<msub><mrow>"), Atom("", "}", "</mrow></msub>", "</sub>")
-    return _unbroken(start, *math(base).parts, middle, *math(below).parts, end)
+    return unbroken(start, base, middle, below, end)
 
 
 def quotient(top: Math, bottom: Math) -> Math:
     """Two sums, one over the other."""
-    start, end = Atom("(", r"\dfrac{", "<mfrac><mrow>", "("), Atom(")", "}", "</mrow></mfrac>", ")")
+    start, end = (
+        Atom("(", r"\dfrac{", '<mfrac displaystyle="true"><mrow>', "("),
+        Atom(")", "}", "</mrow></mfrac>", ")"),
+    )
     middle = Atom(") / (", "}{", "</mrow><mrow>", ") / (")
-    return _unbroken(start, *top.parts, middle, *bottom.parts, end)
+    return unbroken(start, top, middle, bottom, end)
 
 
 def restriction(name: str, low: Math, high: Math) -> Math:
@@ -170,7 +174,7 @@ def restriction(name: str, low: Math, high: Math) -> Math:
 
 
 def pair(cash: mpq, shares: mpq) -> Math:
-    return math("(", cash, ", ", ratio(shares), ")")
+    return unbroken("(", cash, ", ", ratio(shares), ")")
 
 
 def line(straight: Line, variable: str = "y") -> Math:
@@ -181,7 +185,7 @@ def line(straight: Line, variable: str = "y") -> Math:
     size = Math(() if abs(slope) == 1 else (Number(abs(slope), variable == "x", "coefficient"),))
     if intercept == 0:
         return math("-" if slope < 0 else "", size, variable)
-    return math(intercept, " - " if slope < 0 else " + ", size, variable)
+    return unbroken(intercept, " - " if slope < 0 else " + ", size, variable)
 
 
 def between(start: mpq | None, end: mpq | None, variable: str = "y", sign: str = "<=") -> Math:
@@ -210,7 +214,7 @@ def function(f: PiecewiseLinear | Concave) -> Math:
         rule = lines if len(f.points) < 3 else math("min{", lines, "}")
         if len(f.points) == 1:
             return math(rule, words(" at "), f.domain[0])
-        return math(rule, words(" on "), "[", f.domain[0], ", ", f.domain[1], "]")
+        return math(rule, words(" on "), unbroken("[", f.domain[0], ", ", f.domain[1], "]"))
     if f.infinity or len(f.lines) == 1:
         return math(f.infinity or line(f.lines[0]))
     if f.is_convex:
@@ -220,7 +224,9 @@ def function(f: PiecewiseLinear | Concave) -> Math:
     )
 
 
-def _unbroken(*parts: Atom | Number) -> Math:
+def unbroken(*terms: Term | Atom) -> Math:
+    """Never split across lines."""
+    parts = (p for term in terms for p in ([term] if isinstance(term, Atom) else math(term).parts))
     return Math(
         tuple(p._replace(may_break_after=False) if isinstance(p, Atom) else p for p in parts)
     )
@@ -240,7 +246,8 @@ def _token(spaced: str, token: str) -> Atom:
     if token.isdigit():
         return Atom(spaced, token, f"<mn>{token}</mn>", spaced)
     latex, symbol = _OPERATORS.get(token, (token, token))
-    form = ' form="infix"' if spaced != token else ' form="prefix"' if token in "+-" else ""
+    is_infix = spaced != token and token not in "()[]{}"
+    form = ' form="infix"' if is_infix else ' form="prefix"' if token in "+-" else ""
     mathml = f'<mo stretchy="false"{form}>{symbol}</mo>'
     may_break = spaced.endswith(" ") and token in "+-,;="
     return Atom(spaced, latex, mathml, spaced.replace(token, symbol), may_break_after=may_break)

@@ -36,8 +36,8 @@ def new_figure(width: float, height: float, is_fitted: bool = True) -> Figure:
 
 def new_panel(title: str, variable: str) -> tuple[Figure, Axes]:
     """Three fit across a page, and one across a phone."""
-    figure = new_figure(2.9, 2.7, is_fitted=False)
-    axes = figure.add_axes((0.2, 0.3, 0.77, 0.6))
+    figure = new_figure(2.9, 2.5, is_fitted=False)
+    axes = figure.add_axes((0.2, 0.25, 0.75, 0.65))
     axes.set_title(title, y=1)
     axes.set_xlabel(variable, labelpad=1)
     return figure, axes

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from gmpy2 import mpq
 
 from exactprice.functions import Concave, PiecewiseLinear
-from exactprice.functions.drawing import draw, label, window
+from exactprice.functions.drawing import draw, label, label_corners, window
 from exactprice.market import Node
 from exactprice.pricing.induction import NodeFunctions
 from exactprice.reals.style import Style, position
@@ -33,7 +33,7 @@ def primal_panels(
     combine: str,
     style: Style,
 ) -> list[Panel]:
-    """w, then v, then z, each over what it was made from, and all on the same axes."""
+    """w, then v, then z, each over what it was made from."""
 
     def panel(
         title: str,
@@ -47,14 +47,16 @@ def primal_panels(
         figure, axes = new_panel(f"{title} = {result.infinity}" if result.infinity else title, "y")
         for name, source, look in sources:
             draw(axes, source.outline(*ends), tilt=tilt, label=name, **look)
-        corners = result.points if result.breakpoints else ()
-        draw(axes, result.outline(*ends), corners, tilt, numbers, linewidth=1.4)
+        outline = result.outline(*ends)
+        draw(axes, outline, tilt, linewidth=1.4)
         for trade in trades(at.w, at.v, node.ask) if shows_trades else ():
             _arrow(axes, trade, at.v, ends, tilt)
-        # The successors' lines run far below the rest, and would flatten it.
-        heights = [value + tilt * y for f in own for y, value in f.outline(*ends)]
+        # The successors' lines run far below w, and would flatten it.
+        framed = [result] if sources is later else [result, *(f for _, f, _ in sources)]
+        heights = [value + tilt * y for f in framed for y, value in f.outline(*ends)]
         axes.set_ylim(position(window(heights)[0]), position(window(heights, mpq(1, 6))[1]))
         axes.set_xlim(*map(position, window(ends, mpq(1, 12))))
+        label_corners(axes, outline, result.points if result.breakpoints else (), tilt, numbers)
         axes.set_ylabel(f"value + {label(tilt, numbers)} y", labelpad=1)
         return _finished(figure, axes)
 
@@ -76,10 +78,15 @@ def _arrow(axes: Axes, trade: Trade, v: PiecewiseLinear, ends: tuple[mpq, mpq], 
         (position(y), position(v.at(y) + tilt * y))
         for y in (source + (target - source) * part for part in (mpq(1, 10), mpq(1, 2)))
     )
-    axes.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "color": "black", "lw": 0})
+    axes.annotate(
+        "",
+        head,
+        tail,
+        arrowprops={"arrowstyle": "-|>", "color": "black", "lw": 0, "mutation_scale": 16},
+    )
     if abs(target - source) * 6 > ends[1] - ends[0]:
         word = "buy" if trade.is_purchase else "sell"
-        axes.annotate(word, tail, (0, 4), textcoords="offset points", ha="center", fontsize=8)
+        axes.annotate(word, tail, (0, -11), textcoords="offset points", ha="center", fontsize=8)
 
 
 def dual_panels(
@@ -100,7 +107,8 @@ def dual_panels(
         figure, axes = new_panel(title, "x")
         for name, source, look in sources:
             draw(axes, source.points, label=name, **look)
-        draw(axes, result.points, result.points, numbers=numbers, is_dual=True, linewidth=1.4)
+        draw(axes, result.points, linewidth=1.4)
+        label_corners(axes, result.points, result.points, numbers=numbers, is_dual=True)
         if marked is not None:
             place = [position(marked)], [position(result.at(marked))]
             axes.plot(*place, "D", color="black", fillstyle="none", label="Y")

@@ -35,7 +35,8 @@ class _Layout:
         self.lines = max(map(len, self.labels.values()))
         self.first = diagram.boxes[0].step
         self.columns = diagram.boxes[-1].step - self.first + 1
-        self.box = self.characters * _CHARACTER + 8, self.lines * _LINE + 6
+        widest = max(len(x.replace("chi ", "χ ")) for label in self.labels.values() for x in label)
+        self.box = widest * _CHARACTER + 8, self.lines * _LINE + 6
         self.pitch = self.box[0] + max(_GAP, 340 / self.columns - self.box[0]), self.box[1] + 8
         self.width = (self.columns - 1) * self.pitch[0] + self.box[0] + 4
         self.height = (max(self.rows.values()) + 1) * self.pitch[1]

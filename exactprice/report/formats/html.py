@@ -26,6 +26,7 @@ from exactprice.report.document import (
     Span,
     Strong,
     Table,
+    plain_text,
     spans,
 )
 from exactprice.report.figures.tree import as_svg
@@ -33,6 +34,7 @@ from exactprice.report.notation import Atom, Math, math, words
 from exactprice.text import one_line, printable
 
 _LONGEST_UNBROKEN = 24  # characters
+_WHOLE = ' class="whole"'
 _NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # or it would typeset a title such as "$5 or $6"
 
 
@@ -107,7 +109,11 @@ class _Writer:
         return f' id="{anchor}"' if anchor and not self.is_notebook else ""
 
     def row(self, tag: str, cells: Sequence[Inline]) -> str:
-        return f"<tr>{''.join(f'<{tag}>{self.inline(cell)}</{tag}>' for cell in cells)}</tr>"
+        def cell(content: Inline) -> str:
+            is_short = len(plain_text(content)) <= _LONGEST_UNBROKEN * 2 // 3
+            return f"<{tag}{_WHOLE * (is_short and tag == 'td')}>{self.inline(content)}</{tag}>"
+
+        return f"<tr>{''.join(map(cell, cells))}</tr>"
 
     def derivation(self, block: Derivation) -> str:
         rows = [("=", self.inline(line)) for line in block.lines]

@@ -31,7 +31,9 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \setlength{{\textheight}}{{245mm}}\setlength{{\topmargin}}{{-15mm}}
 \begin{{document}}"""
 _PAGE, _WIDEST_CELL = 104, 44  # in characters
-_MOST_UNBROKEN_ROWS = 24
+_NARROWEST_CELL = 28
+_LIST = r"\begin{list}{}{\setlength{\itemsep}{0pt}\setlength{\parsep}{1pt}\setlength{\topsep}{0pt}}"
+_MOST_UNBROKEN_LINES = 24
 _MOST_CASES = 12  # a brace cannot be broken across pages
 _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
@@ -84,21 +86,21 @@ def _block(block: Block, folder: str) -> str:
         case Heading(3, text):
             return rf"\smallskip\penalty-200\textbf{{{escaped(text)}}}\par\nobreak"
         case Heading(level, text):
-            return rf"\{'sub' * (level - 1)}section*{{{escaped(text)}}}"
+            return rf"\{'sub' * level}section*{{{escaped(text)}}}"
         case Paragraph(content):
             return _inline(content)
         case Bullets(items):
             listed = "\n".join(rf"\item[$\bullet$] {_inline(item)}" for item in items)
-            return f"\\begin{{itemize}}\\setlength{{\\itemsep}}{{0pt}}\n{listed}\n\\end{{itemize}}"
+            return f"{_LIST}\n{listed}\n\\end{{list}}"
         case Table():
             return "\n".join(_tables(block))
         case Derivation():
             return "\n".join(_derivation(block))
         case Picture(_, caption, panels):
-            share = 0.99 / len(panels)
+            share = {2: 0.36, 3: 0.33}.get(len(panels), 1)
             images = (
                 rf"\resizebox{{\ifdim\width>{share:.2f}\linewidth {share:.2f}\linewidth"
-                rf"\else\width\fi}}{{!}}{{\includegraphics{{{folder}/{name}.pdf}}}}"
+                rf"\else0.85\width\fi}}{{!}}{{\includegraphics{{{folder}/{name}.pdf}}}}"
                 for name in block.names
             )
             return (
@@ -132,26 +134,36 @@ def _derivation(block: Derivation) -> Iterator[str]:
 
 
 def _tables(table: Table) -> Iterator[str]:
-    """Wide tables come in parts, and wide cells are wrapped."""
-    columns = zip(table.headers, *table.rows, strict=True)
-    lengths = [max(sum(map(_width, plain_text(cell))) for cell in column) for column in columns]
-    for group in column_groups([min(length, _WIDEST_CELL) + 3 for length in lengths], _PAGE):
-        layout = "".join("l" if lengths[i] <= _WIDEST_CELL else r"p{0.44\linewidth}" for i in group)
+    """Wide cells are wrapped, and a table that is still too wide comes in parts."""
+    rows = [table.headers, *table.rows]
+    sizes = [[sum(map(_width, plain_text(cell))) for cell in row] for row in rows]
+    lengths = [max(column) for column in zip(*sizes, strict=True)]
+    fitting = (
+        widest
+        for widest in range(_WIDEST_CELL, _NARROWEST_CELL - 1, -1)
+        if sum(min(length, widest) + 3 for length in lengths) <= _PAGE
+    )
+    widest = next(fitting, _WIDEST_CELL)
+    # A longtable lines up only on a second run, so it is kept for what cannot fit on a page.
+    is_long = sum(1 + max(row) // (widest + 1) for row in sizes) > _MOST_UNBROKEN_LINES
+    for group in column_groups([min(length, widest) + 3 for length in lengths], _PAGE):
+        wrapped = rf"p{{{widest / 100}\linewidth}}"
+        layout = "".join("l" if lengths[i] <= widest else wrapped for i in group)
         head, *body = (
-            " & ".join(_cell(row[i], lengths[i]) for i in group) + r"\tabularnewline"
-            for row in (table.headers, *table.rows)
+            " & ".join(_cell(row[i], lengths[i] > widest) for i in group) + r"\tabularnewline"
+            for row in rows
         )
-        yield r"{\small\renewcommand{\arraystretch}{1.25}\setlength{\LTleft}{0pt}"
-        # A longtable lines up only on a second run.
-        if len(body) <= _MOST_UNBROKEN_ROWS and max(lengths) <= 2 * _WIDEST_CELL:
-            yield from [rf"\begin{{tabular}}{{{layout}}}{head}\hline", *body, r"\end{tabular}\par}"]
-        else:
+        yield r"\nopagebreak{\small\renewcommand{\arraystretch}{1.25}\setlength{\LTleft}{0pt}"
+        if is_long:
             yield rf"\begin{{longtable}}{{{layout}}}{head}\hline\endhead"
             yield from [*body, r"\end{longtable}}"]
+        else:
+            yield rf"\begin{{tabular}}{{{layout}}}{head}\hline"
+            yield from [*body, r"\end{tabular}\par}"]
 
 
-def _cell(content: Inline, length: int) -> str:
-    return ("{}" if length <= _WIDEST_CELL else r"\raggedright ") + _inline(content)
+def _cell(content: Inline, is_wrapped: bool) -> str:
+    return (r"\raggedright " if is_wrapped else "{}") + _inline(content)
 
 
 def _inline(inline: Inline) -> str:

@@ -108,7 +108,7 @@ def tree_of_quotes(
         weights = [at.chi for at in mixed.get(node.name, ())]
         if any(weights):
             is_one = all(weight == weights[0] for weight in weights)
-            lines.append(math("chi ", ratio(weights[0])) if is_one else "chi varies")
+            lines.append(math("chi = ", ratio(weights[0])) if is_one else "chi varies")
         anchor = anchors.get(node.name, "")
         boxes.append(Box(node.name, node.step, lines, node.successors, any(weights), anchor))
     has_spread = any(node.bid != node.ask for node in tree)

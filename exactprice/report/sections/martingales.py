@@ -93,21 +93,12 @@ def buyer_martingale(selection: Selection) -> Iterator[Block]:
     yield Heading(1, "The buyer's martingale", "buyer-martingale")
     yield prose(
         "Algorithm 3.4, for the option that pays minus the payoff at $tau$ and cannot be "
-        "exercised elsewhere." + " It is listed as far as $tau$." * _omits_the_rest(selection)
+        "exercised elsewhere."
     )
     rows = []
     for path, (mass, price) in solution.buyer_martingale().items():
-        is_past = hedge[path].stopped and not hedge[path].stop
         is_on_path = selection.along is None or path == selection.along[: len(path)]
-        if (
-            is_on_path
-            and not (is_past and _omits_the_rest(selection))
-            and _is_listed(selection, path, True, hedge[path].stop)
-        ):
+        if is_on_path and _is_listed(selection, path, True, hedge[path].stop):
             quote = selection.money.price(solution.tree[path[-1]], price)
             rows.append([selection.label(path), answer(ratio(mass)), answer(quote)])
     yield Table(["at", math("P"), math("S")], rows)
-
-
-def _omits_the_rest(selection: Selection) -> bool:
-    return selection.choices.brief and not selection.choices.worksheet

@@ -24,6 +24,10 @@ def rules(selection: Selection) -> Iterator[Block]:
     exercise = " and ".join(f"the {PARTIES[side]}'s is ${{}}$" for side in sides)
     items = [
         prose(
+            "$w$ is the maximum of the successors' $z$. Then $z$ is the maximum of $v$ and $u$ for "
+            "the seller, who must be ready for both, and the minimum for the buyer, who chooses."
+        ),
+        prose(
             "$gr$, gradient restriction, allows a trade: $v$ is the greatest function below $w$ "
             "with slopes between $-a$ and $-b$."
         ),
@@ -34,7 +38,7 @@ def rules(selection: Selection) -> Iterator[Block]:
             "The capitals are the seller's duals, functions of a price $x$ that are minus infinity "
             "wherever no value is given. $cap$, the concave cap, is the least concave function "
             "above those in it. $dr$, domain restriction, keeps only the prices from $b$ to $a$. "
-            "$U$ is ${}$.",
+            "They take the place of $max$ and $gr$, and $U$ is ${}$.",
             DUAL_EXERCISE,
         )
         items.append(duals)

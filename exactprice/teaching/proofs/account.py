@@ -13,6 +13,7 @@ from exactprice.report.document import (
     Inline,
     Link,
     Paragraph,
+    Strong,
     Table,
     in_one_style,
     prose,
@@ -85,8 +86,8 @@ def _anchor(proof: Proof) -> str:
 def _proof(proof: Proof, full: bool) -> Iterator[Block]:
     result, argument = proof.result, proof.argument
     yield Heading(1, f"{result.name}: {result.title}", _anchor(proof))
-    yield prose(f"Statement. {result.statement}")
-    yield prose(f"Idea. {result.idea}")
+    yield Paragraph([Strong("Statement. "), *spans(prose(result.statement).content)])
+    yield Paragraph([Strong("Idea. "), *spans(prose(result.idea).content)])
     for block in argument.exhibits:
         yield from in_one_style([block], EXACT)
     proving, failing = excerpts(argument, full)
@@ -104,7 +105,7 @@ def _proof(proof: Proof, full: bool) -> Iterator[Block]:
 
 
 def _stage(part: Excerpt, number: str = "") -> Iterator[Block]:
-    yield Paragraph([f"{number}{part.stage.name}. ", *spans(part.reason)])
+    yield Paragraph([Strong(f"{number}{part.stage.name}. "), *spans(part.reason)])
     met = [step.definition for step in part.steps if step.definition and step.holds]
     items: list[Inline] = [
         [f"{step.text}: ", part.written(step), "" if step.holds else ", which is FALSE"]
