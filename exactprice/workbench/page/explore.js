@@ -1,0 +1,85 @@
+// The Explore view: the prices, the tree, and the working at the open node or along a path.
+
+import { byId, make, setRendered, showToggles } from "./dom.js";
+import { Line } from "./server.js";
+import { remember, state } from "./state.js";
+import { contents, showTree } from "./tree.js";
+
+const figures = new Line("figure");
+
+export function showPrices({ each, remark }) {
+  const cards = each.map(({ name, label, text, note }) =>
+    make("div", { className: "price" },
+      make("span", { className: "quiet" }, label),
+      make("b", { id: `price-${name}` }, text.replace("-", "−")),
+      make("span", { className: "quiet note" }, note)));
+  byId("prices").replaceChildren(...cards, make("p", { className: "quiet" }, remark));
+}
+
+export function showExplored(explored, { choose }, request) {
+  const element = byId("explored");
+  element.querySelector(".too-large").textContent = explored.too_large ?? "";
+  element.querySelector(".panes").hidden = Boolean(explored.too_large);
+  if (explored.too_large) return;
+  remember({ path: explored.path });
+  showToggles(element.querySelector(".toggles"), explored.toggles, choose);
+  showToggles(byId("topics"), [explored.topics], choose);
+  showBoxes(explored, choose);
+  showStepper(explored, choose);
+  showWorking(explored);
+  showFigure(explored.has_figure, request);
+}
+
+function showBoxes({ tree, node, path, order, is_hedge }, choose) {
+  const ahead = new Set(state.isStepping && !is_hedge ? order.slice(order.indexOf(node) + 1) : []);
+  const create = ({ name }) => {
+    const button = make("button", { onclick: () => choose({ node: name, isStepping: false }) });
+    return [button, (box) => button.replaceChildren(...contents(box))];
+  };
+  showTree(byId("explore-tree"), tree, create, is_hedge ? path : []);
+  for (const box of byId("explore-tree").querySelectorAll(".box")) {
+    box.ariaCurrent = box.dataset.node === node;
+    box.classList.toggle("ahead", ahead.has(box.dataset.node));
+    box.classList.toggle("off-path", is_hedge && !path.includes(box.dataset.node));
+  }
+}
+
+function showStepper({ node, order, heading, is_hedge }, choose) {
+  const at = order.indexOf(node);
+  byId("working-heading").textContent = heading;
+  byId("step-first").textContent = is_hedge ? "Walk the path" : "Step through";
+  for (const [id, name] of [["first", order[0]], ["back", order[at - 1]], ["next", order[at + 1]]]) {
+    const button = byId(`step-${id}`);
+    button.ariaDisabled = name === undefined; // a disabled button would lose the focus
+    button.onclick = () => name !== undefined && choose({ node: name, isStepping: true });
+  }
+}
+
+function showWorking({ html, rules, is_hedge, node, path }) {
+  setRendered(byId("working"), html);
+  setRendered(byId("rules").lastChild, rules);
+  byId("rules").hidden = !rules;
+  byId("path-hint").hidden = !is_hedge;
+  const step = path.indexOf(node);
+  for (const row of is_hedge ? byId("working").querySelectorAll("tbody tr") : []) {
+    row.classList.toggle("now", row.sectionRowIndex === step);
+    row.classList.toggle("ahead", state.isStepping && row.sectionRowIndex > step);
+  }
+}
+
+function showFigure(isWanted, request) {
+  const figure = byId("figure");
+  const subject = [state.name, request.node, request.topic].join();
+  if (figure.dataset.subject !== subject) figure.replaceChildren();
+  figure.dataset.subject = subject;
+  figure.hidden = !isWanted;
+  figure.classList.add("waiting");
+  if (!isWanted) return;
+  const { text, path } = state;
+  figures.ask(() => ({ ...request, text, path, edits: [] }), (part) => {
+    if (part.done || figure.dataset.subject !== subject) return;
+    if (part.problem) figure.replaceChildren(make("p", { className: "quiet" }, part.problem.message));
+    else setRendered(figure, part.figure);
+    figure.classList.toggle("waiting", figures.isBehind);
+  });
+}

@@ -1,0 +1,34 @@
+// What is wrong with the case. It is said beside its cause, and the last good result goes stale.
+
+import { byId, make, setRendered } from "./dom.js";
+import { showError } from "./form.js";
+import { contents, showTree } from "./tree.js";
+
+/** `suspect` is the control that was changed last, or nothing if that was the text. */
+export function showProblem(problem, suspect, { choose }) {
+  const { message, control, beside, html, tree, can_retry } = problem;
+  const isBeside = !can_retry && (showError(control, beside) || showError(suspect, message));
+  byId("text-error").textContent = isBeside || can_retry || html ? "" : message;
+  byId("problem").hidden = false;
+  byId("problem-message").textContent = message[0].toUpperCase() + message.slice(1).replace(/\w$/, "$&.");
+  byId("retry").hidden = !can_retry;
+  byId("retry").onclick = () => choose();
+  setRendered(byId("problem-detail"), html ?? "");
+  const stale = [...document.querySelectorAll("main .result.waiting")];
+  for (const element of stale) element.classList.add("stale");
+  const hasStale = stale.some((element) => element.offsetParent);
+  byId("problem-stale").hidden = !hasStale;
+  byId("problem-tree").hidden = !tree || hasStale;
+  if (tree && !hasStale) {
+    showTree(byId("problem-tree"), tree, ({ name }) => {
+      const button = make("button", { onclick: () => choose({ node: name }) });
+      return [button, (box) => button.replaceChildren(...contents(box))];
+    });
+  }
+}
+
+export function clearProblem() {
+  showError();
+  byId("text-error").textContent = "";
+  byId("problem").hidden = true;
+}

@@ -1,0 +1,32 @@
+// The view that offers the report, the claims and the certificate as files.
+
+import { byId, make, sync } from "./dom.js";
+import { save } from "./files.js";
+import { Line } from "./server.js";
+import { state, work } from "./state.js";
+
+const downloads = new Line("download");
+
+export function showOffers(offers) {
+  sync(byId("offers"), offers, ({ heading, about }) => heading + about, ({ heading, about, command, files }) => {
+    const error = make("p", { className: "error", role: "alert" });
+    const buttons = files.map(([name, label, ending]) =>
+      make("button", { name, onclick: () => download(name, ending, error) }, label));
+    const card = make("div", { className: "offer" },
+      make("h2", {}, heading),
+      make("p", {}, about, " ", make("code", {}, command)),
+      make("div", { className: "row" }, ...buttons),
+      error);
+    return [card, () => (error.textContent = "")];
+  });
+}
+
+function download(name, ending, error) {
+  const [{ text, money }, file, pieces] = [state, state.name + ending, []];
+  error.textContent = "";
+  downloads.ask(() => ({ download: name, text, money, answers: work().answers }), (part) => {
+    if (part.problem) error.textContent = part.problem.message;
+    else if (part.done) save(file, pieces);
+    else pieces.push(part.piece);
+  });
+}

@@ -1,0 +1,68 @@
+// A drawn tree. The server says where each box goes, and the style sheet does the measuring.
+
+import { make, sync } from "./dom.js";
+
+const SVG = "http://www.w3.org/2000/svg";
+const ROW = 100; // rows come in hundredths
+
+/** `create(box)` returns [element, update] for a box, as for `sync`. */
+export function showTree(figure, { boxes, caption }, create, path = []) {
+  if (!figure.firstChild) {
+    const edges = document.createElementNS(SVG, "svg");
+    edges.setAttribute("preserveAspectRatio", "none");
+    edges.ariaHidden = true;
+    const canvas = make("div", { className: "canvas" }, edges, make("div", { className: "boxes" }));
+    figure.append(make("div", { className: "scroller" }, canvas), make("figcaption"));
+    figure.classList.add("tree");
+  }
+  const columns = boxes.at(-1).step + 1;
+  const height = Math.max(...boxes.map((box) => box.row)) + ROW;
+  figure.querySelector("figcaption").textContent = caption;
+  figure.style.setProperty("--columns", columns);
+  figure.style.setProperty("--rows", height / ROW);
+  drawEdges(figure.querySelector("svg"), boxes, path, `-0.5 ${-ROW / 2} ${columns} ${height}`);
+  sync(figure.querySelector(".boxes"), boxes, (box) => box.name, (first) => {
+    const [element, update] = create(first);
+    element.classList.add("box");
+    element.dataset.node = first.name;
+    return [element, (box) => {
+      element.style.setProperty("--step", box.step);
+      element.style.setProperty("--row", box.row / ROW);
+      element.dataset.mark = box.mark ?? "";
+      update(box);
+    }];
+  });
+  fit(figure);
+}
+
+/** Make room for the largest box. */
+function fit(figure) {
+  const boxes = [...figure.querySelectorAll(".box")];
+  for (const [name, size] of [["--box-width", "offsetWidth"], ["--box-height", "offsetHeight"]]) {
+    figure.style.removeProperty(name);
+    figure.style.setProperty(name, `${Math.max(...boxes.map((box) => box[size])) + 1}px`);
+  }
+}
+
+function drawEdges(svg, boxes, path, viewBox) {
+  const byName = new Map(boxes.map((box) => [box.name, box]));
+  const edges = boxes.flatMap((box) => box.next.map((name) => [box, byName.get(name)]));
+  const picked = edges.filter((ends) => ends.every((box) => path.includes(box.name)));
+  svg.setAttribute("viewBox", viewBox);
+  svg.replaceChildren(...[edges, picked].map((some) => {
+    const lines = document.createElementNS(SVG, "path");
+    lines.setAttribute("d", some.map(([a, b]) => `M${a.step} ${a.row}L${b.step} ${b.row}`).join(""));
+    return lines;
+  }));
+}
+
+/** A box's name, its mark, the numbers that are given, and the one that is worked out. */
+export function contents({ name, mark, lines, outcome }) {
+  const line = (className, label, text) =>
+    make("span", { className }, make("span", {}, label), " ", make("span", {}, text.replaceAll("-", "−")));
+  return [
+    line("heading", name, mark ?? ""),
+    ...lines.map((each) => line("line", ...each)),
+    ...(outcome ? [line("line outcome", ...outcome)] : []),
+  ];
+}

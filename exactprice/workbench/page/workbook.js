@@ -1,0 +1,46 @@
+// A workbook or a claims file, marked in place of the typed answers.
+
+import { byId, setList } from "./dom.js";
+import { acceptFiles } from "./files.js";
+import { remember, work } from "./state.js";
+
+const OWN_CLAIMS = { name: "", data: "" };
+
+export function acceptWorkbooks({ choose }) {
+  const change = (changes, view = {}) => {
+    Object.assign(work(), changes);
+    choose(view);
+  };
+  const take = (file) => {
+    work().file = file;
+    file.isKept = remember();
+    change({ ranges: "" }, /\.(toml|json)$/i.test(file.name) ? {} : { language: "textbook" });
+  };
+  const parts = { button: byId("workbook-open"), picker: byId("workbook-picker"), zone: byId("check") };
+  acceptFiles(parts, take, (message) => setList(byId("workbook-notes"), [message]));
+  byId("own-claims").onclick = () => change({ file: OWN_CLAIMS });
+  byId("workbook-remove").onclick = () => change({ file: null });
+  byId("ranges").onchange = ({ target }) => change({ ranges: target.value });
+  byId("clear").onclick = () => confirm("Clear all your answers for this case?") && change({ answers: {} });
+}
+
+/** What a request says of the person's work. */
+export function workToMark() {
+  const { answers, file, ranges } = work();
+  if (!file) return { answers: { ...answers } };
+  return file.name ? { file_name: file.name, file_data: file.data, ranges } : { own_claims: true };
+}
+
+export function showWorkbook({ notes, has_claims, is_spreadsheet }) {
+  const { answers, file, ranges } = work();
+  byId("workbook-about").textContent = file
+    ? `Marking ${file.name || "the claims in the case file"}.`
+    : "Worked in a spreadsheet? Drop the .xlsx or .csv here, or a claims file.";
+  byId("workbook-remove").hidden = !file;
+  byId("own-claims").hidden = Boolean(file) || !has_claims;
+  byId("clear").hidden = Boolean(file) || !Object.values(answers).some(Boolean);
+  byId("ranges-label").hidden = !is_spreadsheet;
+  if (document.activeElement !== byId("ranges")) byId("ranges").value = ranges;
+  const warning = file?.isKept === false ? ["This file is too large to be kept through a reload."] : [];
+  setList(byId("workbook-notes"), [...notes, ...warning]);
+}

@@ -1,0 +1,71 @@
+"""What is written in the boxes of a tree: a textbook's values, or the quotes with χ."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from exactprice.market import Node
+from exactprice.pricing.stopping import MixedStop
+from exactprice.reals.style import Style
+from exactprice.report.money import Money
+from exactprice.report.one_value import OneValue
+from exactprice.workbench.request import Part
+
+EXERCISED, MIXED = "exercise", "mixed"
+
+
+def values(view: OneValue, names: Iterable[str], style: Style) -> dict[str, Part]:
+    worked = {name: view[name] for name in names}
+    numbers = [x for at in worked.values() for x in (at.fork.stock, at.value) if x is not None]
+    written = style.fitted(numbers).written
+    return {
+        name: {
+            "lines": [("S", written(at.fork.stock))],
+            "outcome": ("V", "none" if at.value is None else written(at.value)),
+            "mark": EXERCISED * view.is_early(name),
+        }
+        for name, at in worked.items()
+    }
+
+
+def quotes(nodes: Iterable[Node], money: Money, style: Style) -> tuple[dict[str, Part], str]:
+    """The boxes, and a sentence on the payoffs. One that every node has is said only there."""
+    quoted = [money.node(node) for node in nodes]
+    fitted = style.fitted(number for node in quoted for number in node.numbers)
+    payoffs = [_payoff(node, fitted) for node in quoted]
+    is_common = all(node.payoff == quoted[0].payoff for node in quoted)
+    contents = {
+        node.name: {"lines": [*prices(node, fitted), *[("pays", payoff)] * (not is_common)]}
+        for node, payoff in zip(quoted, payoffs, strict=True)
+    }
+    pairs = "A payoff is (cash, shares)." * any("," in payoff for payoff in payoffs)
+    return contents, f"Every node pays {payoffs[0]}. " * is_common + pairs
+
+
+def prices(node: Node, style: Style) -> list[tuple[str, str]]:
+    named = {"price": node.bid} if node.bid == node.ask else {"ask": node.ask, "bid": node.bid}
+    return [(label, style.written(price)) for label, price in named.items()]
+
+
+def _payoff(node: Node, style: Style) -> str:
+    if node.payoff is None:
+        return "barred"
+    cash, shares = map(style.written, node.payoff)
+    return f"({cash}, {shares})" if node.payoff.shares else cash
+
+
+def with_chi(box: Part, stops: Sequence[MixedStop], style: Style) -> Part:
+    """`stops` has the paths to the node that have positive probability."""
+    weights = [at.chi for at in stops]
+    if not any(weights):
+        return box | {"outcome": ("χ", "0" if weights else "–")}
+    is_one = all(weight == weights[0] for weight in weights)
+    chi = style.written(weights[0], is_ratio=True) if is_one else "by path"
+    mark = MIXED if any(0 < at.chi < at.left for at in stops) else EXERCISED
+    return box | {"outcome": ("χ", chi), "mark": mark}
+
+
+def by_node(mixed: Mapping[tuple[str, ...], MixedStop]) -> dict[str, list[MixedStop]]:
+    stops: dict[str, list[MixedStop]] = {}
+    for path, at in mixed.items():
+        if at.P:
+            stops.setdefault(path[-1], []).append(at)
+    return stops

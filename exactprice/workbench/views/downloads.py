@@ -1,0 +1,125 @@
+"""What is taken away: the report, the claims and the certificate, as the commands write them."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from exactprice import limits
+from exactprice.casefile import Case
+from exactprice.casefile.writing import as_toml, assignments
+from exactprice.errors import InputError, quoted
+from exactprice.report import Report
+from exactprice.verify.bounds import certificate_text
+from exactprice.verify.certificate import certify
+from exactprice.workbench.request import Part, Request
+from exactprice.workbench.views.questions import Questions, claims
+from exactprice.workbench.views.scene import Scene
+
+
+class _Download(NamedTuple):
+    label: str
+    ending: str
+    """Of the file's name."""
+    pieces: Callable[[Scene], Iterable[str]]
+
+
+def _report(scene: Scene, format: str = "html", **options: Any) -> Iterator[str]:
+    # LaTeX and Markdown keep their figures in other files, and a download is one file.
+    figures = format in ("html", "text")
+    yield Report(scene.case, figures=figures, **options).render(format)
+
+
+def _answers(scene: Scene) -> Iterator[str]:
+    """The case with what was typed, in either language."""
+    typed: dict[str, Any] = {}
+    for language in ("textbook", "paper") if scene.is_hand_size else ():
+        each = Scene(scene.case, replace(scene.request, language=language))
+        typed |= claims(Questions(each).slots, scene.request.answers, each.money_name)
+    if not typed:
+        raise InputError("no answers are typed in yet, under Check my working")
+    stated = {key: x for key, x in scene.case.document.items() if key not in ("claims", "lesson")}
+    tables = {key: typed.pop(key) for key in ("tree", "seller", "buyer") if key in typed}
+    yield as_toml({**stated, "claims": typed})
+    for key, table in tables.items():
+        yield f"\n[claims.{key}]\n{assignments(table)}"
+
+
+def _blank_claims(scene: Scene) -> Iterator[str]:
+    yield Report(scene.case, worksheet=True).blank_claims()
+
+
+def _is_certified_exactly(case: Case) -> bool:
+    return case.market.size <= limits.EXPLORED_NODES and case.tree.is_rational
+
+
+def _certificate(scene: Scene) -> Iterator[str]:
+    if _is_certified_exactly(scene.case):
+        yield json.dumps(certify(scene.case), indent=1) + "\n"
+    else:
+        with certificate_text(scene.case) as pieces:
+            yield from pieces
+
+
+_REPORTS = {
+    "report": _Download("Web page", ".html", _report),
+    "handout": _Download("Short handout", "-handout.html", partial(_report, brief=True)),
+    "worksheet": _Download("Worksheet", "-worksheet.html", partial(_report, worksheet=True)),
+    "latex": _Download("LaTeX", ".tex", partial(_report, format="latex")),
+    "markdown": _Download("Markdown", ".md", partial(_report, format="markdown")),
+    "text": _Download("Text", ".txt", partial(_report, format="text")),
+    "json": _Download("JSON", "-report.json", partial(_report, format="json")),
+}
+_CLAIMS = {
+    "claims": _Download("My answers", "-claims.toml", _answers),
+    "blank": _Download("Blank claims", "-blank-claims.toml", _blank_claims),
+}
+_CERTIFICATES = {"certificate": _Download("Certificate", "-certificate.json", _certificate)}
+
+
+def view(case: Case, request: Request) -> Iterator[Part]:
+    proven = (
+        "both exact prices"
+        if _is_certified_exactly(case)
+        else "bounds on both prices, to 12 places, for the model as stated"
+    )
+    offers = [
+        (
+            "The report",
+            "The whole working, with every hedge and the proof. A web page prints well.",
+            _REPORTS,
+            "",
+        ),
+        (
+            "The claims",
+            "The case with the answers that you typed, to hand in or to mark again with",
+            _CLAIMS,
+            "exactprice check FILE",
+        ),
+        (
+            "The certificate",
+            f"A proof of {proven}. A checker that shares nothing with the engine reads it:",
+            _CERTIFICATES,
+            "exactprice verify FILE",
+        ),
+    ]
+    yield {
+        "offers": [
+            {
+                "heading": heading,
+                "about": about,
+                "command": command,
+                "files": [(name, each.label, each.ending) for name, each in files.items()],
+            }
+            for heading, about, files, command in offers
+        ]
+    }
+
+
+def download(case: Case, request: Request) -> Iterator[Part]:
+    known = _REPORTS | _CLAIMS | _CERTIFICATES
+    if request.download not in known:
+        raise InputError(f"there is no download {quoted(request.download)}")
+    pieces = known[request.download].pieces(Scene(case, request))
+    yield from ({"piece": piece} for piece in pieces)

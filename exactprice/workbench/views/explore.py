@@ -1,0 +1,159 @@
+"""The Explore view: the prices, the tree, and the working at the open node or along a path."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from exactprice import limits
+from exactprice.api import price_side
+from exactprice.casefile import Case
+from exactprice.market import Path, label
+from exactprice.pricing.expectation import about_value
+from exactprice.pricing.induction import Side
+from exactprice.pricing.prices import Price, quantities
+from exactprice.report.choices import Choices
+from exactprice.report.document import Block, Heading, Picture, Table
+from exactprice.report.one_value import OneValue
+from exactprice.report.sections import arithmetic, hedges, rules
+from exactprice.report.sections.induction import Working
+from exactprice.report.sections.textbook import value_table
+from exactprice.report.selection import Selection
+from exactprice.workbench.request import Part, Request
+from exactprice.workbench.views import boxes
+from exactprice.workbench.views.scene import Scene, as_html
+
+_DIGITS = 6
+_PRICES = {"ask": "Ask, the seller's price", "bid": "Bid, the buyer's price", "value": "Value"}
+_INDUCTIONS = {"seller": "Seller", "dual": "Seller's dual", "buyer": "Buyer"}
+_HEDGES = {"seller-hedge": "Seller's hedge", "buyer-hedge": "Buyer's hedge"}
+
+
+def view(case: Case, request: Request) -> Iterator[Part]:
+    prices = [
+        {"name": name, "label": _PRICES[name], **_written(price_side(case, name, digits=_DIGITS))}
+        for name in quantities(case.market)
+    ]
+    yield {"prices": {"each": prices, "remark": about_value(case.market)}}
+    scene = _Explored(case, request)
+    if not scene.is_hand_size:
+        limit = f"{limits.EXPLORED_NODES:,}"
+        yield {"explored": {"too_large": f"Past {limit} nodes, only the prices are shown here."}}
+        return
+    yield {"explored": scene.part()}
+
+
+def figure(case: Case, request: Request) -> Part:
+    """Drawing takes longer than all the rest, so the page asks for it apart."""
+    scene = _Explored(case, request)
+    blocks = scene.working() if scene.is_hand_size else []
+    return {"figure": as_html([each for each in blocks if isinstance(each, Picture)], scene.style)}
+
+
+def _written(price: Price) -> Part:
+    if price.exact is None:
+        return {"text": price.decimal, "note": "proven to be the correct rounding"}
+    if str(price) != str(price.exact) or len(str(price)) > 2 * _DIGITS + 3:
+        return {"text": price.decimal, "note": "exact, and rounded here"}
+    if price.exact.denominator == 1:
+        return {"text": str(price), "note": "exact"}
+    decimal = f"= {price.finite_decimal}" if price.finite_decimal else f"≈ {price.decimal}"
+    return {"text": str(price), "note": f"{decimal}, exact" if price.finite_decimal else decimal}
+
+
+@dataclass(frozen=True)
+class _Explored(Scene):
+    @cached_property
+    def topics(self) -> Part:
+        inductions = {"working": "Working"} if self.is_textbook else _INDUCTIONS
+        return self.request.toggle("topic", "Show", inductions | _HEDGES)
+
+    @property
+    def topic(self) -> str:
+        return str(self.topics["chosen"])
+
+    @property
+    def side(self) -> Side:
+        return "bid" if self.topic.startswith("buyer") else "ask"
+
+    @cached_property
+    def path(self) -> Path:
+        """Through the open node, and keeping to the path that was picked before where it can."""
+        tree, before, names = self.tree, self.request.path, [self.open_node.name]
+        while parents := tree.parents[names[0]]:
+            names.insert(0, next((name for name in parents if name in before), parents[0]))
+        while successors := tree[names[-1]].successors:
+            names.append(next((name for name in successors if name in before), successors[0]))
+        return tuple(names)
+
+    def selection(self, follows_path: bool = False, side: Side | None = None) -> Selection:
+        path = label(self.tree, self.path) if follows_path else None
+        choices = Choices([self.open_node.name], path, side, money=self.money_name)
+        return Selection(self.solution, choices, self.style)
+
+    @cached_property
+    def stopping(self) -> Selection:
+        """χ belongs to paths. It is found on all of them if they are few, and else on one."""
+        whole = self.selection()
+        return self.selection(follows_path=True) if whole.along else whole
+
+    def part(self) -> Part:
+        node, is_hedge, blocks = self.open_node, self.topic in _HEDGES, self.working()
+        on_path = [name for name in self.path if name in self.drawn]
+        backwards = sorted(self.drawn, key=lambda name: -self.drawn[name].step)
+        text = [each for each in blocks if not isinstance(each, Picture | Heading)]
+        return {
+            "toggles": list(self.toggles.values()),
+            "topics": self.topics,
+            "tree": self._values() if self.is_textbook else self._quotes(),
+            "node": node.name,
+            "path": on_path,
+            "is_hedge": is_hedge,
+            "order": on_path if is_hedge else backwards,
+            "heading": f"Path {self._path_name}"
+            if is_hedge
+            else f"Node {node.name}, step {node.step}",
+            "html": as_html(text, self.style),
+            "rules": "" if is_hedge else as_html(self._rules(), self.style),
+            "has_figure": any(isinstance(each, Picture) for each in blocks),
+        }
+
+    def working(self) -> list[Block]:
+        node = self.open_node
+        if self.topic in _HEDGES:
+            hedge = hedges.seller_hedge if self.side == "ask" else hedges.buyer_hedge
+            blocks = list(hedge(self.selection(follows_path=True)))
+            return sorted(blocks, key=lambda block: not isinstance(block, Table))
+        if self.is_textbook:
+            if self.one_value[node.name].fork.successors:
+                return list(arithmetic.node_arithmetic(self.one_value, node.name).blocks)
+            return [value_table(OneValue(self.tree, Choices([node.name])))]
+        if not node.successors:
+            return list(rules.last_nodes(self.selection(side=self.side)))
+        if self.topic == "dual":
+            return Working(self.stopping, node, is_illustrated=True).dual()
+        return Working(self.selection(), node, is_illustrated=True).primal(self.side)
+
+    @property
+    def _path_name(self) -> str:
+        return label(self.tree, self.path[: self.case.steps + 1])
+
+    def _rules(self) -> Iterator[Block]:
+        if self.is_textbook:
+            return arithmetic.rules(self.one_value)
+        return rules.rules(self.selection(side=self.side))
+
+    def _values(self) -> Part:
+        contents = boxes.values(self.one_value, self.drawn, self.style)
+        caption = "S is the price and V the option's value. Marked: exercise beats waiting."
+        return self.picture(contents, caption)
+
+    def _quotes(self) -> Part:
+        stops = boxes.by_node(self.stopping.mixed_stopping)
+        quoted, payoffs = boxes.quotes(self.drawn.values(), self.money, self.style)
+        contents = {
+            name: boxes.with_chi(box, stops.get(name, []), self.style)
+            for name, box in quoted.items()
+        }
+        where = f"along the path {self._path_name}" if self.stopping.along else "it can reach"
+        chi = f"χ is the part exercised in the seller's worst case, at the nodes {where}."
+        return self.picture(contents, f"{chi} {payoffs}")

@@ -1,0 +1,123 @@
+"""What the views share: a case seen in one language and one money, and its drawn tree."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+
+from exactprice import limits
+from exactprice.api import solve
+from exactprice.casefile import Case
+from exactprice.market import Node, Tree
+from exactprice.pricing.solution import Solution
+from exactprice.pricing.textbook import why_two_prices
+from exactprice.reals.style import Style
+from exactprice.report.choices import Choices
+from exactprice.report.document import Block, Box, Document, in_one_style
+from exactprice.report.figures.tree import rows
+from exactprice.report.formats.html import style_sheet
+from exactprice.report.money import Money, dates_differ
+from exactprice.report.one_value import OneValue
+from exactprice.report.rendering import render
+from exactprice.workbench.request import Part, Request
+
+_LANGUAGES = {"textbook": "Textbook", "paper": "Paper"}
+_MONEYS = {"dated": "At each date", "discounted": "Discounted"}
+
+
+@dataclass(frozen=True)
+class Scene:
+    case: Case
+    request: Request
+
+    @property
+    def is_hand_size(self) -> bool:
+        return self.case.market.size <= limits.EXPLORED_NODES
+
+    @cached_property
+    def solution(self) -> Solution:
+        return solve(self.case, stated=True)
+
+    @property
+    def tree(self) -> Tree:
+        return self.solution.tree
+
+    @cached_property
+    def one_value(self) -> OneValue:
+        return OneValue(self.tree, Choices())
+
+    @cached_property
+    def style(self) -> Style:
+        return Style(fractions=self.case.tree.is_rational)
+
+    @cached_property
+    def toggles(self) -> dict[str, Part]:
+        """A textbook's language needs one value at each node, and has only dated money."""
+        languages = _only(_LANGUAGES, "paper") if why_two_prices(self.case.tree) else _LANGUAGES
+        language = self.request.toggle("language", "Language", languages)
+        has_two = language["chosen"] == "paper" and dates_differ(self.case.tree)
+        money = self.request.toggle(
+            "money", "Money", _MONEYS if has_two else _only(_MONEYS, "dated")
+        )
+        return {"language": language, "money": money}
+
+    @property
+    def is_textbook(self) -> bool:
+        return bool(self.toggles["language"]["chosen"] == "textbook")
+
+    @property
+    def money_name(self) -> str:
+        return str(self.toggles["money"]["chosen"])
+
+    @property
+    def money(self) -> Money:
+        return Money(self.money_name == "dated")
+
+    @cached_property
+    def drawn(self) -> dict[str, Node]:
+        return drawn_nodes(self.tree, self.case.steps)
+
+    @property
+    def open_node(self) -> Node:
+        return self.drawn.get(self.request.node, self.tree.root)
+
+    def picture(self, contents: Mapping[str, Part], caption: str) -> Part:
+        return picture(self.drawn, self.case.steps, contents, caption)
+
+
+def _only(options: Mapping[str, str], name: str) -> dict[str, str]:
+    return {name: options[name]}
+
+
+def drawn_nodes(tree: Tree, steps: int) -> dict[str, Node]:
+    """As many whole steps as fit, without the lapse instants."""
+    sizes = accumulate(Counter(node.step for node in tree).values())
+    last = min(steps, max(1, sum(size <= limits.DRAWN_NODES for size in sizes) - 1))
+    return {node.name: node for node in tree if node.step <= last}
+
+
+def picture(
+    nodes: Mapping[str, Node], steps: int, contents: Mapping[str, Part], caption: str
+) -> Part:
+    """The boxes of a tree, each with its `contents`, and its row in hundredths."""
+    levels = rows([Box(name, node.step, (), node.successors) for name, node in nodes.items()])
+    boxes = [
+        {
+            "name": name,
+            "step": node.step,
+            "row": round(100 * levels[name]),
+            "next": [each for each in node.successors if each in nodes],
+            **contents[name],
+        }
+        for name, node in nodes.items()
+    ]
+    if (last := boxes[-1]["step"]) != steps:
+        caption += f" The first {last} of {steps} steps are drawn."
+    return {"boxes": boxes, "caption": caption}
+
+
+def as_html(blocks: Iterable[Block], style: Style) -> str:
+    """By the report's renderer, which escapes all text. The page has its style sheet already."""
+    html = render(Document("", in_one_style(blocks, style)), "html", fragment=True).text
+    return html.removeprefix(f"<style>{style_sheet()}</style>")
