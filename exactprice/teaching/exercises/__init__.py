@@ -1,0 +1,10 @@
+"""Sets of problems, each proven to show its topic. docs/classroom.md describes them.
+
+`markets` draws small markets, `properties` says which of them show a topic, and `tidiness` which can
+be worked by hand. `topics` poses the `tasks`, and `sheets` prints them.
+"""
+
+from exactprice.teaching.exercises.sets import ProblemSet, exercises
+from exactprice.teaching.exercises.topics import TOPICS
+
+__all__ = ["TOPICS", "ProblemSet", "exercises"]

@@ -1,0 +1,73 @@
+"""Problems on paper: the sheet of a whole set, and each problem's worksheet and solution."""
+
+from collections.abc import Iterator, Sequence
+from string import ascii_lowercase
+
+from exactprice.market import Node
+from exactprice.report.document import (
+    Block,
+    Box,
+    Bullets,
+    Diagram,
+    Document,
+    Heading,
+    Inline,
+    Paragraph,
+    spans,
+)
+from exactprice.report.notation import math
+from exactprice.teaching.exercises.problems import Problem
+
+_SOURCE = (
+    "Shares are bought at the ask and sold at the bid. An option can be exercised once, at a node "
+    "that shows what it pays in cash. A call or a put is settled on the mid price. The algorithms "
+    "are those of A. Roux and T. Zastawniak, arXiv:0709.1589."
+)
+
+
+def sheet(title: str, problems: Sequence[Problem]) -> Document:
+    blocks: list[Block] = [Paragraph(_SOURCE)]
+    for problem in problems:
+        blocks += [Heading(2, problem.case.title), *_market(problem), Bullets(_wordings(problem))]
+    return Document(title, blocks)
+
+
+def worksheet(problem: Problem) -> Document:
+    blocks: list[Block] = [Paragraph(_SOURCE), *_market(problem)]
+    for wording, task in zip(_wordings(problem), problem.tasks, strict=True):
+        blocks += [Paragraph(wording), *task.blanks()]
+    return Document(problem.case.title, blocks)
+
+
+def solution(problem: Problem) -> Document:
+    blocks = list(_market(problem))
+    for wording, task in zip(_wordings(problem), problem.tasks, strict=True):
+        blocks += [Paragraph(wording), *task.answer]
+    return Document(f"{problem.case.title} (solution)", blocks)
+
+
+def _wordings(problem: Problem) -> list[Inline]:
+    return [
+        [f"({letter}) ", *spans(task.wording.content), " Answer on paper." * (not task.claims)]
+        for letter, task in zip(ascii_lowercase, problem.tasks, strict=False)
+    ]
+
+
+def _market(problem: Problem) -> Iterator[Block]:
+    tree = problem.case.unchecked_market.tree()
+    caption = "There is no interest."
+    if rate := 1 / tree.layer(1)[0].discount - 1:
+        caption = f"Cash earns {100 * rate}% at each step. Amounts are those of each date."
+        if any(node.bid != node.ask for node in tree):
+            caption += " Give your answers in money discounted to step 0."
+    yield Diagram(f"tree-{problem.number}", caption, list(map(_box, tree)))
+
+
+def _box(node: Node) -> Box:
+    bid, ask = node.bid / node.discount, node.ask / node.discount
+    lines: list[Inline] = [["ask ", math(ask)], ["bid ", math(bid)]]
+    if bid == ask:
+        lines = [["price ", math(bid)]]
+    if node.payoff:
+        lines.append(["pays ", math(node.payoff.cash / node.discount)])
+    return Box(node.name, node.step, lines, node.successors)
