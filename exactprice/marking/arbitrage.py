@@ -61,12 +61,13 @@ def _verdicts(tree: Tree, table: Section, tolerance: mpq) -> Iterator[Verdict]:
         yield shares
     else:
         word = "buy" if shares > 0 else "sell"
-        if any(_can_gain(tree, node, shares) for node in ([start] if opening.passes() else tree)):
+        starts = [start] if isinstance(start, Node) and opening.passes() else list(tree)
+        if any(_can_gain(tree, node, shares) for node in starts):
             yield on_trade.verdict(Status.CORRECT, word)
         else:
             detail = f"To {word} can lose, or cannot gain, however the trade is closed."
             yield on_trade.verdict(Status.WRONG, detail, is_first_error=not opening.is_false)
-    if any(isinstance(answer, Verdict) for answer in (start, shares, exits)):
+    if isinstance(start, Verdict) or isinstance(shares, Verdict) or isinstance(exits, Verdict):
         error = table.error("it cannot be judged without open, trade and close")
         yield exits if isinstance(exits, Verdict) else on_close.unreadable(error)
         yield gain if isinstance(gain, Verdict) else on_gain.unreadable(error)

@@ -23,15 +23,10 @@ def write_new_files(folder: Path, files: Mapping[str, str | bytes]) -> list[Path
                         undo.callback(_remove, parent)
                 with path.open("xb") as file:  # which also refuses one that has just appeared
                     undo.callback(_remove, path)
-                    file.write(
-                        content.encode(errors="backslashreplace")
-                        if isinstance(content, str)
-                        else content
-                    )
+                    file.write(content.encode() if isinstance(content, str) else content)
         except OSError as error:
-            raise InputError(
-                f"cannot write {path}: {error.strerror}. Nothing was written"
-            ) from None
+            problem = f"cannot write {path}: {error.strerror}"
+            raise InputError(f"{problem}. Nothing was written") from None
         undo.pop_all()
     return paths
 

@@ -1,6 +1,6 @@
 """Sets of problems, each proven to show its topic. docs/classroom.md describes them.
 
-`markets` draws small markets, `properties` says which of them show a topic, and `tidiness` which can
+`markets` draws small markets, `properties` says which show a topic, and `tidiness` which can
 be worked by hand. `topics` poses the `tasks`, and `sheets` prints them.
 """
 

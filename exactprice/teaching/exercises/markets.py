@@ -25,7 +25,7 @@ class Dice:
 
     >>> dice = Dice("mixing 1")
     >>> [dice.choice(range(100)) for _ in range(3)]
-    [0, 0, 0]
+    [48, 56, 70]
     """
 
     def __init__(self, seed: str) -> None:
@@ -59,7 +59,7 @@ class Draft(NamedTuple):
 
 
 def draw(dice: Dice, shape: Shape) -> Draft | None:
-    """None if a quote comes out as 0 or less."""
+    """None if a quote comes out as 0 or less, or a move up does not end above the move down."""
     successors = _successors(shape)
     prices = _prices(dice, shape, successors)
     if shape.is_displaced:
@@ -75,7 +75,7 @@ def draw(dice: Dice, shape: Shape) -> Draft | None:
         step, price = 0 if name == "root" else len(name), mpq(prices[name] * unit)
         has_spread = following and dice.choice([0, 1]) < shape.spreads[step]
         half = dice.choice(shape.half_spreads) if has_spread else 0
-        if price <= half:
+        if price <= half or (following and prices[following[0]] <= prices[following[1]]):
             return None
         discount = growth**-step
         gain = {"call": price - strike * discount, "put": strike * discount - price}.get(kind)

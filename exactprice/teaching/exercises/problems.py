@@ -1,19 +1,24 @@
 """The search for problems: draw markets until one is tidy, shows the topic, and is new."""
 
+from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count, cycle
+from itertools import cycle
 from typing import Any
 
 from exactprice.casefile import Case
 from exactprice.casefile.writing import as_toml, assignments
+from exactprice.errors import LimitError
 from exactprice.market import Tree
+from exactprice.market.node import NOTHING
 from exactprice.pricing.solution import Solution
 from exactprice.teaching.exercises.markets import Dice, Shape, as_nodes, draw
 from exactprice.teaching.exercises.tasks import Task
 from exactprice.teaching.exercises.tidiness import are_tidy, in_functions, in_processes
-from exactprice.teaching.exercises.topics import TOPICS
+from exactprice.teaching.exercises.topics import TOPICS, Topic
 
+_MOST_DRAWS = 100_000  # for one problem, where a few hundred usually do
+_DIFFERENT_PRICES = 15  # so many problems in a row never share both the ask and the bid
 _HOW = """\
 # Write each answer between the quotes, and leave the market as it is.
 # A fraction is exact, and a decimal stands for whatever rounds to it.
@@ -24,7 +29,7 @@ _NOTATION = {
     "hedge": "A hedge lists the [cash, shares] held on arrival at each node.",
     "tau": 'tau is a list of nodes, like ["u", "du", "dd"].',
     "exercise": 'exercise is a list of nodes, like ["u", "d"], or "none".',
-    "close": 'open is a node, trade is "buy" or "sell", and close is a list like ["u", "du", "dd"].',
+    "close": 'open is a node, trade is "buy" or "sell", and close a list like ["u", "du", "dd"].',
 }
 
 
@@ -52,32 +57,37 @@ class Problem:
 
 def problems(name: str, seed: int) -> Iterator[Problem]:
     """One after another, so a longer set begins with the shorter one."""
-    topic, dice, seen = TOPICS[name], Dice(f"{name} {seed}"), set[Hashable]()
-    for number, shape in zip(count(1), cycle(topic.shapes)):
-        while True:
-            draft = draw(dice, shape)
-            if draft and _likeness(draft.tree) not in seen and _tasks(name, shape, draft.tree):
+    topic, dice = TOPICS[name], Dice(f"{name} {seed}")
+    markets, answers = set[Hashable](), deque[Hashable](maxlen=_DIFFERENT_PRICES)
+    for number, shape in enumerate(cycle(topic.shapes), 1):
+        for draft in filter(None, (draw(dice, shape) for _ in range(_MOST_DRAWS))):
+            if _tasks(topic, shape, draft.tree) and _likeness(draft.tree) not in markets:
                 solution = Solution(draft.tree)
-                prices = () if shape.is_displaced else (solution.ask, solution.bid)
-                if prices not in seen:
+                answer = number if shape.is_displaced else (solution.ask, solution.bid)
+                if answer not in answers:
                     break
-        seen |= {_likeness(draft.tree), prices} - {()}
+        else:
+            raise LimitError(f"only {number - 1} different problems were found. Try another seed")
+        markets.add(_likeness(draft.tree))
+        answers.append(answer)
         case = Case(title=f"Problem {number}: {draft.option}", nodes=as_nodes(draft.tree))
         # What counts is the case as it is written, so the proof is made again on that.
-        posed = _tasks(name, shape, case.unchecked_market.tree())
+        posed = _tasks(topic, shape, case.unchecked_market.tree())
         assert posed
         yield Problem(number, case, posed)
 
 
-def _tasks(name: str, shape: Shape, tree: Tree) -> list[Task] | None:
+def _tasks(topic: Topic, shape: Shape, tree: Tree) -> list[Task] | None:
     solution = Solution(tree)
     if any(shape.spreads) and all(node.bid == node.ask for node in tree):
         return None
-    if shape.is_displaced:
-        return TOPICS[name].pose(solution)
-    if not are_tidy(in_functions(tree)) or solution.bid <= 0:
+    if not any(node.payoff and node.payoff.cash for node in tree):
         return None
-    posed = TOPICS[name].pose(solution)
+    if shape.is_displaced:
+        return topic.pose(solution)
+    if not are_tidy(in_functions(tree)) or solution.bid <= (tree.root.payoff or NOTHING).cash:
+        return None
+    posed = topic.pose(solution)
     return posed if posed and are_tidy(in_processes(solution)) else None
 
 

@@ -42,7 +42,7 @@ def dearer_replication(solution: Solution) -> Replication | None:
     """The one strategy that ends with exactly the payoff and wastes nothing, if it is not cheapest.
 
     The cash that pays for the trade at a successor is a falling function of the shares. Where the
-    two successors' spreads do not meet, one function is always the steeper, so they cross just once.
+    two successors' spreads do not meet, one function is always the steeper, so they cross once.
     """
     tree, held = solution.tree, dict[str, Portfolio]()
     for node in reversed(tree.nodes.values()):
@@ -118,9 +118,6 @@ def _forced_trade(node: Node, w: PiecewiseLinear, held: Portfolio) -> Portfolio 
 
 
 def cheaper_european(solution: Solution) -> Solution | None:
-    """The European option, if early exercise adds to both prices but is not for step 0."""
-    tree = solution.tree
-    if tree.root.payoff and tree.root.payoff.cash >= solution.bid:
-        return None
-    later = Solution(european(tree))
-    return later if later.ask < solution.ask and ZERO < later.bid < solution.bid else None
+    """The European option, if early exercise adds to both prices."""
+    later = Solution(european(solution.tree))
+    return later if later.ask < solution.ask and later.bid < solution.bid else None

@@ -63,9 +63,11 @@ def _rendered(stem: str, document: Document, format: str) -> Iterator[tuple[str,
 def exercises(topic: str, count: int = 10, seed: int = 1, *, progress: bool = False) -> ProblemSet:
     """Different problems on a topic. The same seed always gives the same ones.
 
+    >>> from exactprice import solve
     >>> first = exercises("mixing", count=1).problems[0]
-    >>> print(first.case.title, first.tasks[-1].claims)
-    x
+    >>> solution = solve(first.case)
+    >>> solution.best_pure_stopping().value < solution.ask
+    True
     """
     if topic not in TOPICS:
         raise InputError(f"there is no topic {quoted(topic)}. {suggestion(topic, TOPICS)}")

@@ -3,16 +3,18 @@
 from collections.abc import Iterator, Sequence
 from string import ascii_lowercase
 
+from exactprice.functions.drawing import can_draw
 from exactprice.market import Node
 from exactprice.report.document import (
     Block,
     Box,
-    Bullets,
     Diagram,
     Document,
     Heading,
     Inline,
     Paragraph,
+    Span,
+    Table,
     spans,
 )
 from exactprice.report.notation import math
@@ -28,7 +30,8 @@ _SOURCE = (
 def sheet(title: str, problems: Sequence[Problem]) -> Document:
     blocks: list[Block] = [Paragraph(_SOURCE)]
     for problem in problems:
-        blocks += [Heading(2, problem.case.title), *_market(problem), Bullets(_wordings(problem))]
+        parts = Paragraph(_joined(_wordings(problem), " "))
+        blocks += [Heading(2, problem.case.title), *_market(problem), parts]
     return Document(title, blocks)
 
 
@@ -60,7 +63,17 @@ def _market(problem: Problem) -> Iterator[Block]:
         caption = f"Cash earns {100 * rate}% at each step. Amounts are those of each date."
         if any(node.bid != node.ask for node in tree):
             caption += " Give your answers in money discounted to step 0."
-    yield Diagram(f"tree-{problem.number}", caption, list(map(_box, tree)))
+    boxes = list(map(_box, tree))
+    yield Diagram(f"tree-{problem.number}", caption, boxes)
+    if not can_draw():  # LaTeX then has no picture
+        rows: list[list[Inline]] = [
+            [b.name, _joined(b.lines), ", ".join(b.successors)] for b in boxes
+        ]
+        yield from [Table(["node", "", "next"], rows), Paragraph(caption)]
+
+
+def _joined(parts: Sequence[Inline], separator: str = ", ") -> list[Span]:
+    return [span for part in parts for span in (separator, *spans(part))][1:]
 
 
 def _box(node: Node) -> Box:

@@ -114,7 +114,7 @@ def _path_dependent_hedge(solution: Solution) -> list[Task] | None:
     answer = prose(
         f"After {first} the seller goes on with ${{}}$ shares, and after {second} with ${{}}$. On "
         "both paths, each of these portfolios and those before it is the only one on or above $w$ "
-        "that the seller can afford. The functions belong to nodes, but the hedge belongs to paths.",
+        "that the seller can afford. Functions belong to nodes, but hedges belong to paths.",
         *(held.shares for held in found.held),
     )
     wording = f"Show that no hedge that costs the ask can leave {name} with the same shares "
@@ -133,9 +133,7 @@ def _early_exercise(solution: Solution) -> list[Task] | None:
     wording = prose("What is the option worth if it can be exercised only at the last step?")
     if all(node.bid == node.ask for node in tree):
         gap = solution.ask - later.ask
-        answer = prose(
-            "It is worth ${}$, so the right to exercise early adds ${}$.", later.ask, gap
-        )
+        answer = prose("It is worth ${}$, so early exercise adds ${}$.", later.ask, gap)
         return [*tasks.textbook_tree(tree), Task(wording, [answer])]
     answer = prose(
         "The ask falls from ${}$ to ${}$, and the bid from ${}$ to ${}$. So the right to exercise "
@@ -171,7 +169,11 @@ def _arbitrage(solution: Solution) -> list[Task] | None:
 
 
 _PUT = Shape(
-    moves=(1, 1, 2, 3), half_spreads=(4, 8), spots=range(4, 12), payoffs=("put",), has_interest=True
+    moves=(1, 1, 2, 2, 3),
+    half_spreads=(2, 4, 8),
+    spots=range(3, 14),
+    payoffs=("put",),
+    has_interest=True,
 )
 _DISPLACED = Shape(half_spreads=(1, 1, 2), payoffs=("call", "put"), is_displaced=True)
 _RECOMBINING = Shape(
@@ -200,7 +202,7 @@ TOPICS = {
     ),
     "early-exercise": Topic(
         "Early exercise",
-        [replace(_PUT, spreads=spreads) for spreads in [(0, 2), (0, 0), (2, 1)]],
+        [Shape(), replace(_PUT, spreads=(0, 0)), Shape(), replace(_PUT, spreads=(2, 0)), Shape()],
         _early_exercise,
     ),
 }
