@@ -69,7 +69,8 @@ def _market(problem: Problem) -> Iterator[Block]:
         rows: list[list[Inline]] = [
             [b.name, _joined(b.lines), ", ".join(b.successors)] for b in boxes
         ]
-        yield from [Table(["node", "", "next"], rows), Paragraph(caption)]
+        yield Table(["node", "", "next"], rows)
+        yield Paragraph(caption)
 
 
 def _joined(parts: Sequence[Inline], separator: str = ", ") -> list[Span]:
