@@ -81,7 +81,8 @@ class Content:
             for part, style in parts:
                 blocks += in_one_style(part, style)
                 advance(1)
-        opening = list(overview.prices(self.case, self.choices, self.prices))
+        prices = {} if self.choices.worksheet and not self.paper else self.prices
+        opening = list(overview.prices(self.case, self.choices, prices))
         if has_decimals(blocks) or (self.paper and self.paper.solution.stand_in):
             opening.append(Paragraph(self._about_decimals()))
         return Document(self.case.title or "Report", [*opening, *blocks])

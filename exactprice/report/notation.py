@@ -42,7 +42,7 @@ _OPERATORS = {  # text: LaTeX, Unicode
 }
 _RAISED = {"^+": ("+", "+"), "^-": ("-", "−"), "^*": (r"\ast", "∗"), "'": (r"\prime", "′")}
 _TOKEN = re.compile(r" *([<>!]=|\^[-+*]|\.\.\.|[A-Za-z]+|[0-9]+|\S) *")
-_Role: TypeAlias = Literal["alone", "operand", "coefficient"]
+_Role: TypeAlias = Literal["alone", "operand", "factor"]
 
 
 class Atom(NamedTuple):
@@ -133,6 +133,11 @@ def bracketed(value: Extended, is_ratio: bool = False) -> Math:
     return Math((Number(value, is_ratio, "operand"),))
 
 
+def divided(top: Math, divisor: mpq) -> Math:
+    """By a ratio above 0."""
+    return math(top, " / ", Math((Number(divisor, True, "factor"),)))
+
+
 def joined(separator: str, parts: Iterable[Math]) -> Math:
     listed = [piece for part in parts for piece in (separator, part)]
     return math(*listed[1:])
@@ -182,7 +187,7 @@ def line(straight: Line, variable: str = "y") -> Math:
     slope, intercept = straight
     if slope == 0:
         return math(intercept)
-    size = Math(() if abs(slope) == 1 else (Number(abs(slope), variable == "x", "coefficient"),))
+    size = Math(() if abs(slope) == 1 else (Number(abs(slope), variable == "x", "factor"),))
     if intercept == 0:
         return math("-" if slope < 0 else "", size, variable)
     return unbroken(intercept, " - " if slope < 0 else " + ", size, variable)
@@ -263,6 +268,6 @@ def _number(text: str, role: _Role) -> list[Atom]:
     atoms = [_token("-", "-")] * (size != text) + [Atom(size, latex, mathml, size)]
     if role == "operand" and size != text:
         return [_token("(", "("), *atoms, _token(")", ")")]
-    if role == "coefficient" and (is_fraction or "e" in size):  # 3/4y would be ambiguous
+    if role == "factor" and (is_fraction or "e" in size):  # 3/4y and 1 / 3/4 would mislead
         return [Atom("(", html="("), *atoms, Atom(")", html=")")]
     return atoms

@@ -38,7 +38,10 @@ class OneValue:
     @cached_property
     def drawn(self) -> list[str]:
         last = steps_to_draw(self.tree, self.steps)
-        return [name for name, at in self.dated.items() if at.fork.step <= last]
+        forks = [at.fork for at in self.dated.values() if at.fork.step <= last]
+        if self.tree.lattice:  # the states of one price, which paths tell apart, stay together
+            forks.sort(key=lambda fork: (fork.step, -fork.stock))
+        return [fork.name for fork in forks]
 
     @cached_property
     def listed(self) -> list[str]:

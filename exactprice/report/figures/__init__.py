@@ -24,7 +24,11 @@ _STYLE: Any = {
     "svg.hashsalt": "exactprice",  # so that the same case gives the same file
     "text.parse_math": False,  # names and titles are text, dollar signs and all
 }
-_UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_OPTIONS: Any = {
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+    "png": {"pil_kwargs": {"dpi": (190, 190)}},  # two panels then fit across pandoc's page
+}
 
 
 def new_figure(width: float, height: float, is_fitted: bool = True) -> Figure:
@@ -65,7 +69,7 @@ def saved(draw: Callable[[], Figure], kind: str) -> bytes:
     with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # such as a glyph that the font lacks
         try:
-            draw().savefig(output, format=kind, dpi=150, metadata=_UNDATED.get(kind))
+            draw().savefig(output, format=kind, dpi=150, **_OPTIONS[kind])
         except OverflowError:
             raise InputError("the numbers are too large to draw. Leave the figures out") from None
     return output.getvalue()

@@ -104,6 +104,8 @@ def as_text(diagram: Diagram) -> str:
 
     for start, end in layout.edges():
         (row, _), (next_row, column) = corner(start), corner(end)
+        if abs(next_row - row) > 2 * down:  # a stroke half way would point at another box
+            continue
         stroke = "/" if next_row < row else "\\" if next_row > row else "-"
         place = (row + next_row + layout.lines - 1) // 2, column - 3
         cells[place] = stroke if cells.get(place, stroke) == stroke else "X"

@@ -12,6 +12,7 @@ from exactprice.report.notation import (
     Math,
     at_node,
     bracketed,
+    divided,
     joined,
     math,
     quotient,
@@ -60,7 +61,7 @@ def _range(letter: str) -> Math:
 
 def _introduction(view: OneValue) -> Block:
     letters = {
-        "$S$ is the price and $V$ the option's value, after a move up or down": True,
+        "$S$ is the price, $V$ the value, and $u$ and $d$ mark the moves": True,
         "$R$ is the bond's growth in a step": _has_interest(view),
         "one share grows to $g$ in a step": _shares_grow(view),
         "$A$ is what one share has become at a successor, with what it has earned": (
@@ -126,7 +127,7 @@ def _lines(view: OneValue, at: Worked) -> Iterator[Derivation]:
         yield Derivation(math("p"), [quotient(top, bottom), ratio(fork.probabilities[0])])
     terms = zip(fork.probabilities, values, strict=True)
     mean = joined(" + ", (math(ratio(p), " * ", bracketed(value)) for p, value in terms))
-    mean = mean if fork.growth == 1 else math("(", mean, ") / ", ratio(fork.growth))
+    mean = mean if fork.growth == 1 else divided(math("(", mean, ")"), fork.growth)
     yield Derivation(math("wait"), [mean, math(at.wait)])
     choice = math("wait") if fork.payoff is None else math("max{", fork.payoff, ", ", at.wait, "}")
     yield Derivation(math("value"), [choice, math(at.value)])
@@ -136,7 +137,7 @@ def _lines(view: OneValue, at: Worked) -> Iterator[Derivation]:
     slope = [quotient(_difference(*values), _difference(*prices)), ratio(at.slope)]
     if fork.share_growth != 1:
         yield Derivation(math("slope"), slope)
-        slope = [math(ratio(at.slope), " / ", ratio(fork.share_growth)), ratio(at.delta)]
+        slope = [divided(ratio(at.slope), fork.share_growth), ratio(at.delta)]
     yield Derivation(_DELTA, slope)
     bond = math(at.wait, " - ", bracketed(at.delta, is_ratio=True), " * ", fork.outlay)
     yield Derivation(math("bond"), [bond if fork.outlay else math("wait"), math(at.bond)])
@@ -165,7 +166,10 @@ def _arrival(
         share = math("(", _difference(stock, fork.stock * _rediscount(view, fork.name, name)), ")")
     elif dividend:
         share = math("(", share, " + ", dividend, ")")
-        remark = ["The dividend brings the hedge ", math(delta * dividend), " in cash."]
+        lattice = view.tree.lattice
+        grown = ", with any interest since," if lattice and lattice.carry.is_escrowed else ""
+        effect = "costs" if delta < 0 else "brings"
+        remark = [f"The dividend{grown} {effect} the hedge ", math(abs(delta * dividend)), "."]
     cash = bracketed(bond) if fork.growth == 1 else math(bracketed(bond), " * ", ratio(fork.growth))
     total = math(ratio(delta), " * ", share, " + ", cash)
     return Derivation(at_node("V", view.tree[name]), [total, math(value)], remark=remark)

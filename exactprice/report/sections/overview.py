@@ -6,7 +6,7 @@ from exactprice.casefile import Case
 from exactprice.pricing.expectation import about_value
 from exactprice.pricing.prices import Price, Quantity
 from exactprice.report.choices import Choices
-from exactprice.report.document import Block, Bullets, Heading, Inline, Paragraph, Table
+from exactprice.report.document import Blank, Block, Bullets, Heading, Inline, Paragraph, Table
 from exactprice.report.notation import fraction
 
 PRICE_NAMES: dict[Quantity, str] = {
@@ -18,8 +18,9 @@ _LONGEST_FRACTION = 20  # characters
 
 
 def prices(case: Case, choices: Choices, stated: Mapping[Quantity, Price]) -> Iterator[Block]:
+    """With none `stated`, it asks for a textbook's one price."""
     yield Heading(1, "Prices", "prices")
-    yield price_table(stated, choices)
+    yield price_table(stated, choices) if stated else Paragraph(["The price is ", Blank()])
     if remark := about_value(case.market):
         yield Paragraph(remark)
 
@@ -36,7 +37,7 @@ def _price(price: Price, decimals: int | None) -> Inline:
     if decimals is not None and (text := price.rounded(decimals)):
         return text
     if price.exact is None:
-        return f"{price.decimal or price} (enclosed: the correct rounding)"
+        return f"{price.decimal or price} (enclosed, and rounded)"
     finite = price.finite_decimal
     if len(str(price.exact)) > _LONGEST_FRACTION:
         return f"{finite} (exact)" if finite else f"{price.decimal} (exact, and rounded here)"

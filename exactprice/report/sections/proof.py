@@ -109,6 +109,7 @@ def _expectation(
 ) -> Derivation:
     violations = definitions.approximate_martingale(tree, chi, mass, prices)
     _require(violations, definitions.expected_payoff(tree, chi, mass, prices) == price)
+    is_discounted = money.is_dated and any(node.discount != 1 for node in tree)
     terms: list[Math] = []
     for path, weight in chi.items():
         node = tree[path[-1]]
@@ -116,12 +117,12 @@ def _expectation(
             cash, shares = money.portfolio(node, node.payoff)
             quote = money.price(node, prices[path])
             delivered = math("(", cash, " + ", quote, " * ", bracketed(shares, is_ratio=True), ")")
-            factors = [mass[path], weight, *[node.discount] * money.is_dated]
+            factors = [mass[path], weight, *[node.discount] * is_discounted]
             terms.append(
                 joined(" * ", [*map(ratio, factors), delivered if shares else bracketed(cash)])
             )
     shown = terms if len(terms) <= _MOST_TERMS else [*terms[:_MOST_TERMS], math("...")]
-    rule = math(words("the sum of "), "P * chi * ", "discount * " * money.is_dated, "(xi + S zeta)")
+    rule = math(words("the sum of "), "P * chi * ", "discount * " * is_discounted, "(xi + S zeta)")
     return Derivation(math("E"), [rule, joined(" + ", shown), math(price)])
 
 

@@ -41,7 +41,7 @@ def textbook(view: OneValue, case: Case) -> Iterator[Block]:
     yield Heading(1, "The tree", "tree")
     yield tree_diagram(view)
     yield conventions(case)
-    if view.drawn != list(view.dated) and not (choices.worksheet or choices.brief):
+    if len(view.drawn) < len(view.dated) and not (choices.worksheet or choices.brief):
         yield Picture("region", "Where exercise beats waiting.", [partial(_region, view)])
     yield Heading(1, "Step by step", "steps")
     yield from arithmetic.rules(view)
@@ -110,9 +110,10 @@ def _cell(view: OneValue, value: mpq | None, is_ratio: bool = False) -> Inline:
 def value_table(view: OneValue) -> Table:
     """The last nodes are left to the picture, if it has them and they hide nothing."""
     choices, anchors = view.choices, _anchors(view)
-    is_whole = choices.worksheet or choices.nodes or view.drawn != view.listed
+    is_whole = choices.worksheet or choices.nodes or set(view.drawn) != set(view.listed)
     names = [name for name in view.listed if is_whole or _next(view, name)] or view.listed
     has_p, has_hedge = view.has_own_probabilities, view.has_hedge
+    has_next = not view.tree.lattice or any("#" in name for name in view.dated)
     rows: list[list[Inline]] = []
     for name in names:
         at = view[name]
@@ -128,9 +129,11 @@ def value_table(view: OneValue) -> Table:
             )
         if has_hedge:
             row += [_cell(view, at.delta, is_ratio=True), _cell(view, at.bond)]
-        rows.append(row)
+        rows.append(row + [", ".join(at.fork.successors)] * has_next)
     headers: list[Inline] = ["node", math("S"), "exercise", "wait", "value"]
-    return Table([*headers, *[math("p")] * has_p, *["delta", "bond"] * has_hedge], rows)
+    return Table(
+        [*headers, *[math("p")] * has_p, *["delta", "bond"] * has_hedge, *["next"] * has_next], rows
+    )
 
 
 def _region(view: OneValue) -> Figure:
