@@ -8,14 +8,18 @@ fractions reduced. So each node runs the ordinary step in units of its own:
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from gmpy2 import lcm, mpq
 
-from exactprice.functions import Line, PiecewiseLinear
+from exactprice.functions import Line, PiecewiseLinear, maximum
 from exactprice.market import LatticeMarket, Node, Portfolio
+from exactprice.market.node import NOTHING
+from exactprice.market.option import History
 from exactprice.pricing.induction import Algorithm
-from exactprice.rational import ONE
+from exactprice.rational import ONE, ZERO
 from exactprice.reals import require_rational
 
 
@@ -31,61 +35,97 @@ class Scaled(NamedTuple):
 class _Solved(NamedTuple):
     payoff: Portfolio | None
     successors: Sequence[Scaled]
-    z: Scaled
+    z: Scaled | None
+    """None where the barrier is met."""
 
 
 def has_own_units(market: LatticeMarket) -> bool:
+    """Whether the quotes of a node's successors are fixed multiples of its price."""
     lattice = market.lattice
-    is_plain = lattice.is_steady and not market.option.barrier
-    return is_plain and lattice.is_rational and lattice.is_evenly_spaced and not lattice.additive
+    is_geometric = lattice.is_evenly_spaced and not lattice.additive
+    return is_geometric and lattice.is_rational and not lattice.carry.pays_cash
 
 
 def induct_in_own_units(
     market: LatticeMarket, algorithm: Algorithm[PiecewiseLinear]
 ) -> Iterator[list[Scaled]]:
-    """The z of each layer in turn, from the last to the root."""
-    lattice, option = market.lattice, market.option
-    factors, last = lattice.discounted_factors(), lattice.steps
-    lapsed = Scaled(algorithm.exercise(_node(lattice.spread(last), None).lapsed()))
-    later = [
-        _step(
-            algorithm,
-            lattice.spread(last),
-            _payoff(market, last, i),
-            [(lapsed, ONE)] * option.lapse,
-            ONE,
+    """The z of each layer in turn, from the last to the root. Those past a barrier come second."""
+    quick = replace(algorithm, combine=partial(_combined, algorithm))
+    touched, untouched = (_Sheet(market, quick, has_touched) for has_touched in (True, False))
+    for step in range(market.lattice.steps, -1, -1):
+        past_barrier = touched.back_to(step, []) if market.option.barrier else []
+        yield untouched.back_to(step, past_barrier) + past_barrier
+
+
+class _Sheet:
+    """The nodes reached by paths that have met the barrier, or by those that have not."""
+
+    def __init__(
+        self, market: LatticeMarket, algorithm: Algorithm[PiecewiseLinear], has_touched: bool
+    ) -> None:
+        self.lattice, self.option, self.algorithm = market.lattice, market.option, algorithm
+        self.history = History(has_touched=has_touched)
+        self.barrier = None if has_touched else self.option.barrier
+        variables = self.option.variables | (
+            self.barrier.condition.variables if self.barrier else set()
         )
-        for i in range(lattice.width(last))
-    ]
-    yield later
-    # In these units a step does not depend on the date. A node that sees the very functions which
-    # the last node at its price saw, as in the exercise region, has the same z.
-    repeats = lattice.has_levels and "t" not in option.variables
-    seen: dict[tuple[int, bool], _Solved] = {}
-    for step in reversed(range(last)):
-        spread, current = lattice.spread(step), []
+        self.repeats = self.lattice.has_levels and "t" not in variables
+        self.later: list[Scaled] = []
+        self.season: object = None
+        self.seen: dict[tuple[int, bool], _Solved] = {}
+
+    def back_to(self, step: int, past_barrier: Sequence[Scaled]) -> list[Scaled]:
+        lattice, later, allows = self.lattice, self.later, self.option.allows(step)
+        spread, branches = lattice.spread(step), len(lattice.moves)
+        if later:
+            factors, growth = lattice.discounted_factors(step), lattice.carry.growth[step]
+        else:
+            lapsed = Scaled(self.algorithm.exercise(_node(spread, NOTHING)))
+            later = [lapsed] * lattice.width(step) * self.option.lapse
+            factors, growth, branches = [ONE] * self.option.lapse, ONE, 1
+        # In these units a step does not depend on the date. A node that sees the very functions
+        # which the last node at its price saw, as in the exercise region, has the same z.
+        season = spread, factors, growth, lattice.carry.kept(step)
+        if season != self.season or not self.repeats:
+            self.season, self.seen = season, {}
+        self.later = []
         for index in range(lattice.width(step)):
-            successors = later[index : index + len(factors)]
-            key = lattice.level(step, index), option.allows(step)
-            solved = seen.get(key) if repeats and step else None
-            if solved is None or solved.successors != successors:
-                payoff = solved.payoff if solved else _payoff(market, step, index)
+            successors, key = later[index : index + branches], (lattice.level(step, index), allows)
+            solved = self.seen.get(key)
+            if solved is None or (solved.z and solved.successors != successors):
+                is_met, payoff = (False, solved.payoff) if solved else self._option_at(step, index)
                 onward = list(zip(successors, factors, strict=True))
-                z = _step(algorithm, spread, payoff, onward, lattice.carry.growth[step])
-                solved = _Solved(payoff, successors, z)
-                if repeats:
-                    seen[key] = solved
-            current.append(solved.z)
-        later = current
-        yield current
+                z = None if is_met else _step(self.algorithm, spread, payoff, onward, growth)
+                solved = self.seen[key] = _Solved(payoff, successors, z)
+            self.later.append(solved.z or past_barrier[index])
+        return self.later
+
+    def _option_at(self, step: int, index: int) -> tuple[bool, Portfolio | None]:
+        """Whether the barrier is met, and if not the payoff, with its shares measured in money."""
+        site = self.lattice.site(self.lattice.counts_at(step, index))
+        if self.barrier and self.barrier.is_met(site):
+            return True, None
+        payoff = self.option.payoff(site, self.history)
+        require_rational(payoff or ())
+        return False, payoff and Portfolio(payoff.cash, payoff.shares * site.price)
 
 
-def _payoff(market: LatticeMarket, step: int, index: int) -> Portfolio | None:
-    """With its shares measured in money."""
-    site = market.lattice.site(market.lattice.counts_at(step, index))
-    payoff = market.option.payoff(site)
-    require_rational(payoff or ())
-    return payoff and Portfolio(payoff.cash, payoff.shares * site.price)
+def _combined(
+    algorithm: Algorithm[PiecewiseLinear], v: PiecewiseLinear, u: PiecewiseLinear
+) -> PiecewiseLinear:
+    """One of the two is nearly always the greater throughout, and its ends or its corner show it.
+
+    These are the "two shortcuts" of docs/enclosures.md.
+    """
+    if v.lines and u.lines:
+        is_seller = algorithm.combine is maximum
+        ends = (v.lines[0], u.lines[0]), (v.lines[-1], u.lines[-1])
+        if all(ours.slope == its.slope and ours.intercept >= its.intercept for ours, its in ends):
+            return v if is_seller else u
+        (corner,) = u.breakpoints or [ZERO]
+        if v.at(corner) <= u.lines[0].at(corner):
+            return u if is_seller else v
+    return algorithm.combine(v, u)
 
 
 def _step(
@@ -104,7 +144,7 @@ def _step(
     ]
     at = algorithm.step(_node(spread, payoff, coins), converted)
     # The two commonest results go back to their largest coins, so that they repeat.
-    if payoff and at.z == at.u:
+    if payoff and (at.z is at.u or at.z.lines == at.u.lines):
         return Scaled(algorithm.exercise(_node(spread, payoff, payoff_coins)), payoff_coins)
     if not any(line.intercept for line in at.z.lines):
         return Scaled(at.z)
@@ -119,6 +159,7 @@ def _node(spread: tuple[mpq, mpq], payoff: Portfolio | None, coins: int = 1) -> 
 
 def _rescaled(f: PiecewiseLinear, money: int, factor: mpq) -> PiecewiseLinear:
     """The function with its values in `money` times as many coins, and its slopes scaled."""
-    lines = [Line(slope * factor, intercept * money) for slope, intercept in f.lines]
-    stretch = money / factor
+    scale = mpq(money)
+    lines = [Line(slope * factor, intercept * scale) for slope, intercept in f.lines]
+    stretch = scale / factor
     return PiecewiseLinear(tuple(lines), tuple([y * stretch for y in f.breakpoints]), f.infinity)
