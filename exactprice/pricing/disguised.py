@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from exactprice import limits
 from exactprice.errors import InputError, UndecidedError
 from exactprice.market import Amount, LatticeMarket, Market, Node, Portfolio, Site
+from exactprice.market.dropping import DroppingLattice
 from exactprice.market.node import NOTHING
 from exactprice.pricing.enclosure import bits_for, enclose
 from exactprice.pricing.enclosure.ladder import has_rows
@@ -111,7 +112,7 @@ def _one_portfolio(market: Market, quantity: Quantity, watch: Watch) -> mpq | No
         return None
     lattice = market.lattice
     is_nested = lattice.straddles_the_bond and (lattice.is_steady or not lattice.has_spread)
-    if not (has_rows(lattice) and is_nested):
+    if isinstance(lattice, DroppingLattice) or not (has_rows(lattice) and is_nested):
         return None
     held = NOTHING if market.option.lapse else None
     with watch(lattice.steps + 1, f"{quantity}, one portfolio") as advance:

@@ -1,9 +1,12 @@
 """Exact prices alone, with two layers in memory and a budget on their size."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 from gmpy2 import mpq
 
+from exactprice import limits
+from exactprice.errors import InputError
 from exactprice.functions import PiecewiseLinear
 from exactprice.market import LatticeMarket, Market, Node
 from exactprice.pricing.induction import ALGORITHMS, Algorithm, Side, induct, price_from
@@ -29,9 +32,23 @@ def exact_price(
     """
     algorithm = ALGORITHMS[side]
     if isinstance(market, LatticeMarket) and has_own_units(market):
-        layers, weight = induct_in_own_units(market, algorithm), 1
-    else:
-        layers, weight = _in_common_units(market, algorithm), 20
+        with unless_unreached(market):
+            return _root(induct_in_own_units(market, algorithm), side, budget, 1, advance)
+    return _root(_in_common_units(market, algorithm), side, budget, 20, advance)
+
+
+def unless_unreached(market: LatticeMarket) -> AbstractContextManager[None]:
+    """Kernels visit nodes that a barrier may keep the option from, where its payoff may fail.
+
+    The error is then let pass, for the caller to go on to the nodes that can be reached.
+    """
+    can_unfold = market.option.barrier and market.size <= limits.STORED_NODES
+    return suppress(InputError) if can_unfold else nullcontext()
+
+
+def _root(
+    layers: Iterable[list[Scaled]], side: Side, budget: int | None, weight: int, advance: Advance
+) -> mpq:
     spent = 0
     for layer in layers:
         advance(len(layer))

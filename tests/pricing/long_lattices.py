@@ -55,7 +55,10 @@ def long_lattice(seed, spread, longest=14):
         kinds = [{"cash": "1/2"}, {"fraction": "1/20"}]
         dates = random.sample(range(steps), 2)
         model["dividends"] = [{"step": step, **random.choice(kinds)} for step in dates]
-        model["dividend_model"] = "escrowed"
+        model["dividend_model"] = "drop" if steps < 9 and seed % 3 == 0 else "escrowed"
+        if model["dividend_model"] == "drop":
+            model["dividends"][0] = {"step": dates[0], "cash": "1/100"}
+            model["dividends"][1] = {"step": random.choice(dates), "fraction": "1/20"}
     dates = random.sample(range(steps + 1), random.randint(1, steps))
     exercise = random.choice(["american", "american", "european", dates])
     option = {**random.choice(_PAYOFFS), "exercise": exercise}

@@ -110,7 +110,7 @@ def test_runs_that_settle_within_the_tolerance_keep_the_bounds(monkeypatch, entr
     worked, solve_nodes = [], rows.solve_nodes
 
     def counted(ledger, bids, *rest):
-        worked[-1] += len(bids.values)
+        worked[-1] += len(bids)
         return solve_nodes(ledger, bids, *rest)
 
     monkeypatch.setattr(rows, "solve_nodes", counted)

@@ -11,8 +11,6 @@ the bounds. The quickest pass that suits the market is used:
 
 from contextlib import suppress
 
-from exactprice import limits
-from exactprice.errors import InputError
 from exactprice.market import LatticeMarket, Market
 from exactprice.pricing.enclosure.bounds import UNBOUNDED, Enclosure, PrecisionTooLowError
 from exactprice.pricing.enclosure.fixed import TooCloseError, fixed
@@ -20,6 +18,7 @@ from exactprice.pricing.enclosure.ladder import depth, has_rows
 from exactprice.pricing.enclosure.layers import enclose_layers, enclose_value
 from exactprice.pricing.enclosure.rows import enclose_rows
 from exactprice.pricing.enclosure.snell import enclose_snell, is_snell
+from exactprice.pricing.exact import unless_unreached
 from exactprice.pricing.expectation import Quantity
 from exactprice.progress import Advance, unwatched
 
@@ -45,13 +44,9 @@ def enclose(
 ) -> Enclosure:
     """Bounds on a price or on the value. They are infinite if `bits` is too few to give any."""
     if isinstance(market, LatticeMarket) and has_rows(market.lattice):
-        try:
+        with unless_unreached(market):
             if found := _on_lattice(market, quantity, bits, advance):
                 return found
-        except InputError:
-            # A barrier may keep the option from the node at which its payoff failed.
-            if not market.option.barrier or market.size > limits.STORED_NODES:
-                raise
     if quantity == "value":
         return enclose_value(market, bits, advance)
     with suppress(PrecisionTooLowError):

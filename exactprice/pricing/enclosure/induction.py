@@ -36,7 +36,7 @@ class Ledger:
     quote_bits: int
     reach: int = 1
     """B, in lots: no function bends beyond this holding."""
-    quote_error: int = 0
+    quote_error: int = 1
     """δ."""
     cash_error: int = 0
     """η, in coins."""
@@ -73,16 +73,15 @@ class Ledger:
 
 def solve_nodes(
     ledger: Ledger,
-    bids: Column,
-    asks: Column,
+    bids: Sequence[int],
+    asks: Sequence[int],
     payoffs: Iterable[Corner | None],
     successors: Iterable[Sequence[Grid | None]],
 ) -> list[Grid | None]:
     """The z of each node. None stands for −∞ on the seller's side, and +∞ on the buyer's."""
-    ledger.quote_error = max(ledger.quote_error, bids.error, asks.error)
     is_seller, solved = ledger.is_seller, []
     made: list[Grid] = []  # the error bound depends on where these bend
-    for bid, ask, payoff, later in zip(bids.values, asks.values, payoffs, successors, strict=False):
+    for bid, ask, payoff, later in zip(bids, asks, payoffs, successors, strict=False):
         w = z = None
         for function in later:
             if function:
@@ -91,19 +90,17 @@ def solve_nodes(
                 w = None
                 break
         if w:
+            made.append(w)
             if z := restrict(w, bid, ask):
-                made += w, z
+                made.append(z)
             elif not is_seller:  # −∞ needs an arbitrage, and must not pass for +∞
                 raise PrecisionTooLowError
-            else:
-                made.append(w)
         if payoff:
-            cash, shares = payoff
-            if z:
-                z = with_exercise(z, cash, shares, bid, ask, is_seller)
-            else:
+            v, (cash, shares) = z, payoff
+            if not v:
                 z = delivery(cash, shares, bid, ask)
-            made.append(z)
+            elif (z := with_exercise(v, cash, shares, bid, ask, is_seller)) is not v:
+                made.append(z)
         if z and len(z) >= _MERGE_FROM:
             z = merged(z, ledger.tolerance(bid))
         solved.append(z)

@@ -64,7 +64,16 @@ class _Era(NamedTuple):
 
 def has_rows(lattice: Lattice) -> bool:
     is_falling = all(higher > lower for higher, lower in pairwise(lattice.moves))
-    return is_falling and not isinstance(lattice, DroppingLattice)
+    if isinstance(lattice, DroppingLattice):
+        return is_falling and not lattice.additive and _leg(lattice).is_evenly_spaced
+    return is_falling
+
+
+def _leg(lattice: Lattice) -> Lattice:
+    """The lattice of the moves alone."""
+    if isinstance(lattice, DroppingLattice):
+        return Lattice(lattice.steps, lattice.spot, lattice.moves)
+    return lattice
 
 
 def depth(lattice: Lattice) -> int:
@@ -83,9 +92,10 @@ class Ladder:
     def __init__(self, lattice: Lattice, bits: int) -> None:
         self.lattice, self.fine = lattice, bits + _GUARD_BITS + _span(lattice)
         self.ball: Callable[[mpq], Ball] = cache(partial(Ball.around, bits=self.fine))
+        self.leg = _leg(lattice)
         self.moves = list(map(self.ball, lattice.moves))
         self.start, self.zero = self.ball(lattice.start), self.ball(ZERO)
-        if lattice.is_evenly_spaced:
+        if self.leg.is_evenly_spaced:
             self.successors = [(0, move) for move in range(len(self.moves))]
             """For each move, how far the row's number and the node's index grow."""
         else:
@@ -95,8 +105,8 @@ class Ladder:
             self.column = Column([-index << self.fine for index in range(longest)], 0)
         else:
             self.column = Powers(self.moves[-1] / self.moves[-2], longest - 1).column()
-            self._powers = [Powers(move, lattice.steps) for move in self.moves[:-1]]
-        self._ex_steps = [dividend.ex_step for dividend in lattice.carry.dividends]
+            self.powers = [Powers(move, lattice.steps) for move in self.moves[:-1]]
+        self.ex_steps = [dividend.ex_step for dividend in lattice.carry.dividends]
 
     def rows(self, step: int) -> list[Row]:
         count = 1 if self.lattice.is_evenly_spaced else step + 1
@@ -104,6 +114,10 @@ class Ladder:
             Row(step, number, self._width(step, number), self._moved(step - number, number))
             for number in range(count)
         ]
+
+    def splits(self, step: int) -> bool:
+        """Whether each node of this step leads to a row of its own."""
+        return False
 
     def site(self, row: Row, index: int) -> Site:
         """A node in exact numbers."""
@@ -113,7 +127,7 @@ class Ladder:
 
     def era(self, step: int) -> int | None:
         """The same for two steps only if a level has the same price at both."""
-        era = bisect_right(self._ex_steps, step)
+        era = bisect_right(self.ex_steps, step)
         return era if self.lattice.has_levels and self._eras[era].to_come is None else None
 
     def dividend_terms(self, step: int) -> tuple[Ball, Ball]:
@@ -123,7 +137,7 @@ class Ladder:
 
     def prices(self, row: Row) -> Affine:
         """S, in the money of its date."""
-        return row.moved.times(*self.dividend_terms(row.step)) if self._ex_steps else row.moved
+        return row.moved.times(*self.dividend_terms(row.step)) if self.ex_steps else row.moved
 
     def quotes(self, row: Row) -> tuple[Affine, Affine]:
         """The paper's bid and ask."""
@@ -167,17 +181,17 @@ class Ladder:
         return first, bisect_right(entries, -entry + doubt, first, stop, key=neg)
 
     def _width(self, step: int, number: int) -> int:
-        return self.lattice.width(step) if self.lattice.is_evenly_spaced else number + 1
+        return self.leg.width(step) if self.leg.is_evenly_spaced else number + 1
 
     def _moved(self, ups: int, middles: int) -> Affine:
         if self.lattice.additive:
             top = self.start + self.moves[0] * ups + self.moves[1] * middles
             return Affine(self.moves[-2] - self.moves[-1], top)
-        top = self.start * self._powers[0][ups]
-        return Affine(top * self._powers[1][middles] if middles else top, self.zero)
+        top = self.start * self.powers[0][ups]
+        return Affine(top * self.powers[1][middles] if middles else top, self.zero)
 
     def _era_at(self, step: int) -> _Era:
-        return self._eras[bisect_right(self._ex_steps, step)]
+        return self._eras[bisect_right(self.ex_steps, step)]
 
     @cached_property
     def _eras(self) -> list[_Era]:

@@ -27,7 +27,7 @@ def enclose_layers(market: Market, side: Side, bits: int, advance: Advance) -> E
     ends: dict[str, _Ends] = {}
     for nodes in market.backwards():
         floor = cache(partial(fixed, bits=bits))  # the states of one site share their numbers
-        bids, asks = Column([floor(n.bid) for n in nodes]), Column([floor(n.ask) for n in nodes])
+        bids, asks = [floor(node.bid) for node in nodes], [floor(node.ask) for node in nodes]
         amounts = zip(*(node.payoff or NOTHING for node in nodes), strict=True)
         corners = ledger.corners(*(Column(list(map(floor, each))) for each in amounts))
         payoffs = [node.payoff and corner for node, corner in zip(nodes, corners, strict=True)]
@@ -35,14 +35,14 @@ def enclose_layers(market: Market, side: Side, bits: int, advance: Advance) -> E
         functions = solve_nodes(ledger, bids, asks, payoffs, successors)
         ends = {
             node.name: _end_quotes(node, z, bid, ask, [ends[name] for name in node.successors])
-            for node, z, bid, ask in zip(nodes, functions, bids.values, asks.values, strict=True)
+            for node, z, bid, ask in zip(nodes, functions, bids, asks, strict=True)
         }
         later = {node.name: z for node, z in zip(nodes, functions, strict=True)}
         advance(len(nodes))
     (root,) = later.values()
     if root is None:
         raise PrecisionTooLowError
-    return ledger.enclosure(root, asks.values[0], market.steps)
+    return ledger.enclosure(root, asks[0], market.steps)
 
 
 def enclose_value(market: Market, bits: int, advance: Advance) -> Enclosure:

@@ -165,7 +165,7 @@ class Profile:
         values, error = self._column(row, prices, start, stop)
         constants: list[Run[Shape]] = [
             Run(first, last, Ball(value, error, self.ladder.fine))
-            for first, last, value in repeats(values, start)
+            for first, last, value in repeats(lambda i: values[i - start], start, stop)
         ]
         rest: list[Run[Shape]] = [
             Run(gap.start, gap.stop, Column(values[gap.start - start : gap.stop - start], error))

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import chain, groupby
+from itertools import chain
 from operator import itemgetter
 from typing import Generic, NamedTuple, TypeVar
 
@@ -53,13 +53,18 @@ def joined(runs: Iterable[Run[T]]) -> list[Run[T]]:
     return result
 
 
-def repeats(values: Sequence[T | None], start: int) -> Iterator[Run[T]]:
-    """The long runs of one value other than None, in a list whose first index is `start`."""
-    for value, group in groupby(values):
-        stop = start + len(list(group))
-        if value is not None and stop - start >= LONG:
-            yield Run(start, stop, value)
-        start = stop
+def repeats(value_at: Callable[[int], T | None], start: int, stop: int) -> Iterator[Run[T]]:
+    """The long runs of one value other than None. Where there are none, few nodes are looked at."""
+    while (probe := start + LONG - 1) < stop:
+        value, first, last = value_at(probe), probe, probe + 1
+        if value is not None:
+            while first > start and value_at(first - 1) == value:
+                first -= 1
+            while last < stop and value_at(last) == value:
+                last += 1
+            if last - first >= LONG:
+                yield Run(first, last, value)
+        start = last
 
 
 def gaps(runs: Iterable[Run[T]], start: int, stop: int) -> list[range]:
