@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from exactprice.api import solve
 from exactprice.casefile import Case, CaseLike, load
-from exactprice.casefile.document import parse_document
+from exactprice.casefile.document import is_spreadsheet, parse_document
 from exactprice.casefile.section import Section, as_table, key_hint
 from exactprice.errors import InputError, LimitError, UndecidedError, located, quoted
 from exactprice.marking import paper
@@ -78,6 +78,12 @@ def judge_file(
     encoding: str | None = None,
 ) -> list[Verdict]:
     """As `judge`, for the bytes of a claims file or a workbook. How it was read goes in `notes`."""
+    if is_spreadsheet(data, name):
+        from exactprice.marking.workbook import judge_workbook
+
+        _ = case.market
+        with located(name):
+            return judge_workbook(case, data, notes, ranges, read_tolerance(tolerance), encoding)
     with located(name):
         if ranges:
             raise InputError("a range is for a workbook, and this is not one")

@@ -13,7 +13,13 @@ from exactprice.functions import Concave, PiecewiseLinear, concave_cap, minimum
 from exactprice.market import Amount, LatticeMarket, Market, Node, Option, Portfolio
 from exactprice.market.arbitrage import require_no_arbitrage
 from exactprice.market.lattice_market import lattice_market
-from exactprice.marking.variants import Variant, other_conventions, roundings, slips
+from exactprice.marking.variants import (
+    Variant,
+    other_conventions,
+    roundings,
+    slips,
+    without_repeats,
+)
 from exactprice.marking.written import Written
 from exactprice.pricing.induction import BUYER, every_node, price_from
 from exactprice.pricing.prices import Price, Quantity, Request, price_market, quantities
@@ -22,7 +28,7 @@ from exactprice.progress import tracked
 from exactprice.rational import ZERO
 
 _MOST_NODES = 12_000
-_MOST_WITHOUT_SPREAD = 12_000  # nodes of a lattice
+_MOST_WITHOUT_SPREAD = 1_100_000  # nodes of a lattice
 _EXACT_UP_TO = 300  # nodes
 _NODE_BY_NODE_UP_TO = 120
 _ROUGH = Request(precision=48)
@@ -67,7 +73,7 @@ def mistakes_giving(case: Case, side: Quantity, claim: Written) -> tuple[str, ..
             if is_possible:
                 names.append(mistake.name)
             advance(1)
-    return tuple(dict.fromkeys(names))
+    return without_repeats(names)
 
 
 class _Pricing:
@@ -86,6 +92,8 @@ class _Pricing:
             quantity = mistake.quantity or self.side
             if quantity == "value" and not market.probabilities and not mistake.quantity:
                 quantity = "ask"  # a tree without probabilities of its own uses the fair ones
+            if not _is_quick(market):
+                return None
             if quantity != "value":
                 require_no_arbitrage(market)
             if not isinstance(market, LatticeMarket):
@@ -98,11 +106,16 @@ class _Pricing:
             return None
 
 
+def _is_quick(market: Market) -> bool:
+    lattice = market.lattice if isinstance(market, LatticeMarket) else None
+    is_plain = lattice and lattice.is_evenly_spaced and not (lattice.additive or lattice.has_spread)
+    return market.size <= (_MOST_WITHOUT_SPREAD if is_plain else _MOST_NODES)
+
+
 def _mistakes(case: Case, side: Quantity) -> Iterator[Mistake]:
     market, lattice, option = case.market, case.lattice, case.option
     has_spread = lattice.has_spread if lattice else any(n.bid != n.ask for n in case.tree)
-    is_quick = isinstance(market, LatticeMarket) and market.lattice.is_evenly_spaced
-    if market.size > (_MOST_WITHOUT_SPREAD if is_quick and not has_spread else _MOST_NODES):
+    if not _is_quick(market):
         return
     for other in quantities(market):
         if other != side:

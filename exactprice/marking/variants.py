@@ -3,7 +3,7 @@
 Each is a lattice too, so it is priced as quickly as the true one.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -23,6 +23,8 @@ from exactprice.reals.printing import to_places
 
 HAND_STEPS = 12
 """Up to this many, the slips that are made only on paper are tried too."""
+_HEDGED_AS_VALUED = ("tian", "leisen-reimer")
+_HEDGED_OTHERWISE = ("jarrow-rudd", "trigeorgis")  # log-CRR is hedged as CRR is
 
 
 class Variant(NamedTuple):
@@ -36,122 +38,121 @@ class Variant(NamedTuple):
 def other_conventions(case: Case, lattice: Lattice) -> Iterator[Variant]:
     """Other trees, underlyings and dividend models."""
     model = case.document["model"]
-    changed = partial(_changed, case)
-    own = str(model.get("tree", "crr")).strip().lower()
-    for name, tree in TREES.items() if "volatility" in model else ():
-        if name != own:
-            make = changed(tree=name, kind=None, probability=None)
-            if not tree.has_probability:
-                yield Variant(f"the {tree.title} tree", make)
-                continue
-            if not lattice.has_spread:
-                yield Variant(f"taking the {tree.title} value", make, "value")
-            if tree.kinds[0] == "binomial" and (lattice.has_spread or name not in _FAIR_TREES):
-                yield Variant(
-                    f"hedging on the {tree.title} tree", make, _HEDGING[lattice.has_spread]
-                )
-    if lattice.underlying == "futures":
-        yield Variant("treating the futures as a stock", changed(underlying=None))
-    elif lattice.underlying == "currency":
-        yield Variant("ignoring the foreign rate", changed(foreign_rate=0))
-        domestic, foreign = model.get("continuous_rate"), model["foreign_rate"]
-        swapped = changed(continuous_rate=foreign, foreign_rate=domestic)
-        yield Variant("the domestic and foreign rates swapped", swapped)
-    elif "dividend_yield" in model:
-        yield Variant("ignoring the dividend yield", changed(dividend_yield=None))
-    elif not lattice.carry.dividends:
-        yield Variant("treating the stock as futures", changed(underlying="futures"))
-    if lattice.carry.share_growth[0] != 1:
-        net = Schedule(tuple(map(lattice.carry.drift, _dates(lattice))))
-        yield Variant("discounting at r - q", partial(_with_rates, lattice, growth=net))
-    if dividends := lattice.carry.dividends:
-        yield Variant("ignoring the dividends", changed(dividends=None, dividend_model=None))
-        if lattice.carry.pays_cash:
-            other = "drop" if lattice.carry.is_escrowed else "escrowed"
-            if other == "escrowed" or lattice.steps <= 4 * HAND_STEPS:
-                yield Variant(f'the "{other}" dividend model', changed(dividend_model=other))
-        early = tuple(
-            replace(each, ex_step=each.ex_step - 1, wait=ONE)
-            if each.ex_step > 1 and not each.wait
-            else each
-            for each in dividends
-        )
-        if early != dividends:
-            name = "a node at a dividend's time taken as ex-dividend"
-            yield Variant(
-                name, lambda: replace(lattice, carry=replace(lattice.carry, dividends=early))
-            )
+    if "volatility" in model:
+        yield from _other_trees(case, lattice)
+    yield from _other_underlyings(case, lattice)
+    if lattice.carry.dividends:
+        yield from _other_dividends(case, lattice)
     if "day" in str(model.get("maturity")).lower():
         for days in 365, 360, 252:
-            yield Variant(f"a year of {days} days", changed(days_per_year=days))
+            yield Variant(f"a year of {days} days", _changed(case, days_per_year=days))
 
 
-_FAIR_TREES = ("tian", "leisen-reimer", "log-crr")  # whose hedging price has another name
-_HEDGING: Mapping[bool, Quantity | None] = {True: None, False: "ask"}
+def _other_trees(case: Case, lattice: Lattice) -> Iterator[Variant]:
+    own = str(case.document["model"].get("tree", "crr")).strip().lower()
+    for name, tree in TREES.items():
+        other = _changed(case, tree=name, kind=None, probability=None)
+        if name == own:
+            continue
+        if not tree.has_probability or (lattice.has_spread and name in _HEDGED_AS_VALUED):
+            yield Variant(f"the {tree.title} tree", other)
+        elif not lattice.has_spread:
+            yield Variant(f"taking the {tree.title} value", other, "value")
+        if name in _HEDGED_OTHERWISE:
+            side: Quantity | None = None if lattice.has_spread else "ask"
+            yield Variant(f"hedging on the {tree.title} tree", other, side)
+
+
+def _other_underlyings(case: Case, lattice: Lattice) -> Iterator[Variant]:
+    model = case.document["model"]
+    if lattice.underlying == "futures":
+        yield Variant("treating the futures as a stock", _changed(case, underlying=None))
+    elif lattice.underlying == "currency":
+        yield Variant("ignoring the foreign rate", _changed(case, foreign_rate=0))
+        domestic, foreign = model.get("continuous_rate"), model["foreign_rate"]
+        swapped = _changed(case, continuous_rate=foreign, foreign_rate=domestic)
+        yield Variant("the domestic and foreign rates swapped", swapped)
+    elif "dividend_yield" in model:
+        yield Variant("ignoring the dividend yield", _changed(case, dividend_yield=None))
+    elif not lattice.carry.dividends:
+        yield Variant("treating the stock as futures", _changed(case, underlying="futures"))
+    if lattice.carry.share_growth[0] != 1:
+        yield Variant("discounting at r - q", partial(_with_rates, lattice, _drifts(lattice)))
+
+
+def _other_dividends(case: Case, lattice: Lattice) -> Iterator[Variant]:
+    carry = lattice.carry
+    yield Variant("ignoring the dividends", _changed(case, dividends=None, dividend_model=None))
+    if carry.pays_cash:
+        other = "drop" if carry.is_escrowed else "escrowed"
+        yield Variant(f'the "{other}" dividend model', _changed(case, dividend_model=other))
+    early = tuple(
+        each
+        if each.wait or each.ex_step == 1
+        else replace(each, ex_step=each.ex_step - 1, wait=ONE)
+        for each in carry.dividends
+    )
+    if early != carry.dividends:
+        name = "a node at a dividend's time taken as ex-dividend"
+        yield Variant(name, partial(replace, lattice, carry=replace(carry, dividends=early)))
 
 
 def slips(case: Case, lattice: Lattice) -> Iterator[Variant]:
-    """Slips in the probability, the rates and the length of a step."""
-    model, steps, growth = case.document["model"], lattice.steps, lattice.carry.growth
-    changed = partial(_changed, case)
+    """Slips in the probability, the discounting, the interest and the length of a step."""
+    model, steps = case.document["model"], lattice.steps
     if probabilities := probabilities_of(lattice):
         weighted = partial(_with_probabilities, lattice)
         yield Variant("p and 1 - p swapped", partial(weighted, probabilities[::-1]), "value")
         if len(probabilities) == 2:
             yield Variant("taking p = 1/2", partial(weighted, [mpq(1, 2)] * 2), "value")
     yield Variant("no discounting", partial(_discounted_at, lattice, ()))
-    yield Variant("no discounting, and no interest", changed(**dict.fromkeys(RATES)))
-    for count in range(1, steps) if steps <= HAND_STEPS else (1, steps - 1):
-        name = f"discounting too few times: for {count} of the {steps} steps"
-        yield Variant(name, partial(_discounted_at, lattice, range(steps - count, steps)))
-        if count == 1 and steps <= HAND_STEPS:
-            yield Variant(name, partial(_discounted_at, lattice, [0]))
-
-    def by_rates(name: str, change: Callable[[mpq], mpq]) -> Iterator[Variant]:
-        def rates(in_p: bool, in_discount: bool) -> Lattice:
-            drift = Schedule(tuple(change(lattice.carry.drift(t)) for t in _dates(lattice)))
-            return _with_rates(
-                lattice, growth.map(change) if in_discount else None, drift if in_p else None
-            )
-
-        yield Variant(name, partial(rates, True, True))
-        if steps <= HAND_STEPS:
-            yield Variant(f"{name}, in p alone", partial(rates, True, False))
-            yield Variant(f"{name}, in the discount alone", partial(rates, False, True))
-
+    yield Variant("no discounting, and no interest", _changed(case, **dict.fromkeys(RATES)))
+    counts = range(1, steps) if steps <= HAND_STEPS else [1, steps - 1]
+    for dates in [range(steps - count, steps) for count in counts] + [range(1)] * (steps > 1):
+        name = f"discounting too few times: for {len(dates)} of the {steps} steps"
+        yield Variant(name, partial(_discounted_at, lattice, dates))
     if "continuous_rate" in model:
-        yield from by_rates("simple for continuous interest", lambda factor: 1 + log(factor))
         rate = model["continuous_rate"]
-        yearly = changed(continuous_rate=None, annual_rate=rate)
-        yield Variant("yearly compounding for continuous interest", yearly)
-        yield Variant(
-            "a year's interest for one step", changed(continuous_rate=None, step_rate=rate)
-        )
+        yield from _in_rates(lattice, "simple for continuous interest", lambda x: 1 + log(x))
+        for name, key in ("yearly compounding", "annual_rate"), ("1 + r at each step", "step_rate"):
+            other = _changed(case, continuous_rate=None, **{key: rate})
+            yield Variant(f"{name} for continuous interest", other)
     elif "annual_rate" in model:
-        continuous = changed(annual_rate=None, continuous_rate=model["annual_rate"])
+        continuous = _changed(case, annual_rate=None, continuous_rate=model["annual_rate"])
         yield Variant("continuous interest for yearly compounding", continuous)
-    elif "step_rate" in model and growth.is_steady:
-        yield from by_rates("continuous for simple interest", lambda factor: exp(factor - 1))
+    elif "step_rate" in model:
+        yield from _in_rates(lattice, "continuous for simple interest", lambda x: exp(x - 1))
     if "maturity" in model and steps > 1:
-        name, one_step = "the whole maturity for one step", changed(steps=1, **_NO_LISTS)
-
-        def moved(base: Lattice) -> Lattice:
-            return replace(base, moves=one_step().moves, probabilities=one_step().probabilities)
-
-        in_rates = (
-            ()
-            if "step_rate" in model
-            else tuple(by_rates(f"{name}, in the rates", lambda x: x**steps))
-        )
-        yield Variant(name, lambda: moved(in_rates[0].lattice() if in_rates else lattice))
-        if "volatility" in model and in_rates and steps <= HAND_STEPS:
-            yield Variant(f"{name}, in u and d alone", partial(moved, lattice))
-            yield from in_rates
-        elif steps <= HAND_STEPS:
-            yield from in_rates[1:]
+        yield from _whole_maturity(case, lattice)
 
 
-_NO_LISTS = dict.fromkeys(["cost", "buy_cost", "sell_cost", "dividends", "dividend_model"])
+def _in_rates(lattice: Lattice, name: str, change: Callable[[mpq], mpq]) -> Iterator[Variant]:
+    """One slip in the growth over a step: wherever that is used, and then in each place alone."""
+    growth, drift = lattice.carry.growth.map(change), _drifts(lattice).map(change)
+    yield Variant(name, partial(_with_rates, lattice, growth, drift))
+    if lattice.steps <= HAND_STEPS:
+        yield Variant(f"{name}, in p alone", partial(_with_rates, lattice, None, drift))
+        yield Variant(f"{name}, in the discount alone", partial(_with_rates, lattice, growth))
+
+
+def _whole_maturity(case: Case, lattice: Lattice) -> Iterator[Variant]:
+    name, model = "the whole maturity for one step", case.document["model"]
+    stretched = lattice
+    if "step_rate" not in model:
+        everywhere, *in_part = _in_rates(lattice, name, lambda factor: factor**lattice.steps)
+        stretched = everywhere.lattice()
+        yield from in_part
+    by_date = ["cost", "buy_cost", "sell_cost", "dividends", "dividend_model"]
+    one_step = _changed(case, steps=1, **dict.fromkeys(by_date))
+
+    def with_its_moves(base: Lattice) -> Lattice:
+        other = one_step()
+        return replace(base, moves=other.moves, probabilities=other.probabilities)
+
+    yield Variant(name, partial(with_its_moves, stretched))
+    if "volatility" in model and lattice.steps <= HAND_STEPS:
+        yield Variant(f"{name}, in u and d alone", partial(with_its_moves, lattice))
+        yield Variant(f"{name}, in the rates alone", lambda: stretched)
 
 
 def roundings(lattice: Lattice, most_places: int) -> Iterator[Variant]:
@@ -174,6 +175,12 @@ def roundings(lattice: Lattice, most_places: int) -> Iterator[Variant]:
         if lattice.steps <= HAND_STEPS and lattice.carry.growth.is_steady:
             discount = Schedule((1 / _rounded(1 / lattice.carry.growth[0], places),))
             yield Variant(f"the discount factor {to}", partial(_with_rates, lattice, discount))
+
+
+def without_repeats(names: Iterable[str]) -> tuple[str, ...]:
+    """A slip that is named as a whole is not named again for a part of the work."""
+    listed = dict.fromkeys(names)
+    return tuple(n for n in listed if not n.endswith("alone") or n.split(", in ")[0] not in listed)
 
 
 def probabilities_of(lattice: Lattice) -> tuple[mpq, ...]:
@@ -202,8 +209,8 @@ def _changed(case: Case, **settings: Any) -> Callable[[], Lattice]:
     return lattice
 
 
-def _dates(lattice: Lattice) -> range:
-    return range(len(lattice.carry.growth.values))
+def _drifts(lattice: Lattice) -> Schedule:
+    return Schedule(tuple(map(lattice.carry.drift, range(len(lattice.carry.growth.values)))))
 
 
 def _with_rates(
@@ -220,7 +227,7 @@ def _with_rates(
 def _discounted_at(lattice: Lattice, steps: Sequence[int]) -> Lattice:
     """The right probabilities, with cash discounted over some steps only."""
     growth = lattice.carry.growth
-    dates = range(lattice.steps) if steps else _dates(lattice)
+    dates = range(lattice.steps if steps else len(growth.values))
     return _with_rates(lattice, Schedule(tuple(growth[t] if t in steps else ONE for t in dates)))
 
 

@@ -4,75 +4,63 @@
 routes from the person's own numbers, and `judging` puts what it finds into words.
 """
 
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable
 
 from gmpy2 import mpq
 
 from exactprice.casefile import Case
 from exactprice.casefile.section import Section, as_table
 from exactprice.errors import InputError, located
-from exactprice.marking.prices import judge_price
 from exactprice.marking.textbook.answers import PLACE, Answer, AnswerReader
 from exactprice.marking.textbook.exercise import judge_exercise
-from exactprice.marking.textbook.judging import Judge, with_first_error
+from exactprice.marking.textbook.judging import Judge, lone_price, with_first_error
 from exactprice.marking.textbook.model import Key, Model, require_one_value
+from exactprice.marking.textbook.truth import Truth
 from exactprice.marking.verdict import Question, Status, Verdict
 from exactprice.marking.written import Written, is_blank
-from exactprice.pricing.prices import Quantity
+from exactprice.pricing.induction import SIDES
 from exactprice.rational import ZERO
 
 __all__ = ["judge_textbook"]
 
 
-def judge_textbook(case: Case, claims: Section, tolerance: mpq = ZERO) -> list[Verdict]:
-    """Verdicts on `tree` and `price`; and on `ask` and `bid`, if they come from that tree."""
-    read = partial(Written.read, parameters=claims.parameters, tolerance=tolerance)
+def judge_textbook(
+    case: Case,
+    claims: Section,
+    tolerance: mpq = ZERO,
+    only: Callable[[Question], bool] = lambda question: True,
+) -> list[Verdict]:
+    """Verdicts on `tree` and `price`; and on `ask` and `bid`, if they come from that tree.
+
+    An answer to a question that fails `only` plays no part, and gets no verdict.
+    """
     verdicts: list[Verdict] = []
     model, table = None, claims.table.get("tree", {})
     try:
         with located(PLACE):
-            if as_table(table):
-                model = Model(case.market, case.option)
+            model = Model(case.market, case.option) if as_table(table) else None
     except InputError as error:
-        question = Question("tree")
-        verdicts.append(
-            question.verdict(Status.BLANK) if is_blank(table) else question.unreadable(error)
-        )
+        whole = Question("tree")
+        verdicts.append(whole.verdict(Status.BLANK) if is_blank(table) else whole.unreadable(error))
 
-    def read_price(given: object) -> Written:
-        require_one_value(case.market)
-        return read(given)
+    def price(question: Question) -> Answer | Verdict:
+        def read(given: object) -> Answer:
+            require_one_value(case.market)
+            written = Written.read(given, claims.parameters, tolerance)
+            return Answer(question, (Key("price"),), written)
 
-    is_hedged = model is not None and not case.market.probabilities
-    prices = {
-        name: Question(name).read(claims.table[name], read_price, claims.at(name))
-        for name in (("price", "ask", "bid") if is_hedged else ("price",))
-        if name in claims
-    }
-    answers = {
-        name: Answer(Question(name), (Key("price"),), claim)
-        for name, claim in prices.items()
-        if isinstance(claim, Written)
-    }
-    judge = None
+        return question.read(claims.table[question.quantity], read, claims.at(question.quantity))
+
+    names = ("price", *SIDES) if model and not case.market.probabilities else ("price",)
+    items = [price(Question(name)) for name in names if name in claims]
     if model:
-        items = list(AnswerReader(model, claims.parameters, tolerance).read(table))
-        in_tree = [item for item in items if isinstance(item, Answer)]
-        judge = Judge(case, model, [*in_tree, *answers.values()])
-        verdicts += [*judge.verdicts(), *(item for item in items if isinstance(item, Verdict))]
-        if "exercise" in table:
-            verdicts.append(judge_exercise(judge.rework, table["exercise"]))
-    for name, claim in prices.items():
-        verdicts.append(
-            claim if isinstance(claim, Verdict) else price_verdict(case, answers[name], judge)
-        )
-    return with_first_error(verdicts) if model else verdicts
-
-
-def price_verdict(case: Case, answer: Answer, judge: Judge | None) -> Verdict:
-    if judge and judge.rework.finding(answer).status is not Status.WRONG:
-        return judge.verdict(answer)
-    side: Quantity = "value" if case.market.probabilities else "ask"
-    verdict = judge_price(case, side, answer.written, str(answer.question))
-    return replace(verdict, sheet=answer.sheet, cell=answer.cell)
+        items[:0] = AnswerReader(model, claims.parameters, tolerance).read(table)
+    answers = [item for item in items if isinstance(item, Answer) and only(item.question)]
+    unjudged = [item for item in items if isinstance(item, Verdict)]
+    if not model:
+        return [*verdicts, *(lone_price(case, answer) for answer in answers), *unjudged]
+    judge = Judge(case, Truth(model), answers)
+    verdicts = judge.working()
+    if "exercise" in table and only(Question("exercise")):
+        verdicts.append(judge_exercise(judge.rework, table["exercise"]))
+    return with_first_error([*verdicts, *judge.prices(), *unjudged])

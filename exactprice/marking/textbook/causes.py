@@ -17,7 +17,13 @@ from exactprice.marking.textbook.rework import Rework
 from exactprice.marking.textbook.routes import Route, mean, route, same
 from exactprice.marking.textbook.spans import Span
 from exactprice.marking.textbook.truth import Truth
-from exactprice.marking.variants import Variant, other_conventions, roundings, slips
+from exactprice.marking.variants import (
+    Variant,
+    other_conventions,
+    roundings,
+    slips,
+    without_repeats,
+)
 
 _MONEY = ("stock", "payoff", "wait", "value", "bond")
 OTHER_MONEY = "discounted money, where the money of the node's date is meant"
@@ -29,18 +35,13 @@ class Causes:
         self._truths: dict[Lattice, Truth | None] = {}
 
     def of(self, answer: Answer, convention: Convention) -> tuple[str, ...]:
-        """Slips at this very step, or failing those, other problems that have this number."""
-        names = [name for name, slip in self._slips(answer.key) if self.rework.gives(slip, answer)]
-        if not names:
-            target = Span.between(*answer.written.interval)
-            for name, lattice in self._variants:
-                other = self._in_variant(lattice, answer.key)
-                if other and convention.theirs(other).meets(target):
-                    names.append(name)
-        # One slip, confined to a part of the work, need not be named again.
-        return tuple(
-            dict.fromkeys(n for n in names if not any(n.startswith(f"{m}, ") for m in names))
-        )
+        """A slip at this very step, or failing that, other problems that have this number."""
+        for name, slip in self._slips(answer.key):
+            if self.rework.gives(slip, answer):
+                return (name,)
+        target = Span.between(*answer.written.interval)
+        others = ((name, self._in_variant(lattice, answer.key)) for name, lattice in self._variants)
+        return without_repeats(n for n, x in others if x and convention.theirs(x).meets(target))
 
     def _slips(self, key: Key) -> Iterator[tuple[str, Route]]:
         model, truth, (quantity, name) = self.model, self.rework.truth, key
@@ -95,7 +96,7 @@ class Causes:
         return found
 
     def _in_variant(self, lattice: Lattice, key: Key) -> Span | None:
-        if not key.node:
+        if not key.node:  # a price is left to `mistakes_giving`
             number = lattice_constants(lattice).get(key.quantity)
             return None if number is None else Span.of(number)
         if not self.model.is_hand_size:

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from exactprice.errors import InputError, quoted
+from exactprice.errors import InputError, UndecidedError, quoted
 from exactprice.marking.textbook.answers import PLACE
 from exactprice.marking.textbook.model import Key, Model
 from exactprice.marking.textbook.rework import Rework
@@ -26,6 +26,14 @@ def judge_exercise(rework: Rework, given: Any) -> Verdict:
     listed = _QUESTION.read(given, lambda names: _nodes(model, names), f"{PLACE}, exercise")
     if isinstance(listed, Verdict):
         return listed
+    try:
+        return _verdict(rework, listed)
+    except UndecidedError as error:
+        return _QUESTION.failed(error)
+
+
+def _verdict(rework: Rework, listed: list[str]) -> Verdict:
+    model = rework.model
     missed = [
         name
         for name, fork in model.forks.items()

@@ -8,15 +8,20 @@ from functools import partial
 
 from gmpy2 import mpq
 
+from exactprice import limits
 from exactprice.casefile import Case
 from exactprice.errors import InputError, UndecidedError
+from exactprice.marking.mistakes import mistakes_giving
+from exactprice.marking.prices import judge_price
 from exactprice.marking.textbook.answers import AT_NODES, CONSTANTS, Answer
 from exactprice.marking.textbook.causes import OTHER_MONEY, Causes
 from exactprice.marking.textbook.conventions import Convention
 from exactprice.marking.textbook.model import Key, Model
 from exactprice.marking.textbook.rework import Rework
+from exactprice.marking.textbook.truth import Truth
 from exactprice.marking.verdict import Status, Verdict
 from exactprice.marking.written import Written
+from exactprice.pricing.prices import Quantity
 from exactprice.progress import tracked
 from exactprice.rational import with_decimal
 from exactprice.reals.printing import to_places
@@ -29,12 +34,12 @@ _SOURCES = {
 
 
 class Judge:
-    def __init__(self, case: Case, model: Model, answers: Sequence[Answer]) -> None:
-        self.model, self.answers = model, answers
-        self.rework = Rework(model, answers)
+    def __init__(self, case: Case, truth: Truth, answers: Sequence[Answer]) -> None:
+        self.case, self.model, self.answers = case, truth.model, answers
+        self.rework = Rework(truth, answers)
         self._causes = Causes(case, self.rework)
 
-    def verdicts(self) -> list[Verdict]:
+    def working(self) -> list[Verdict]:
         """On all but the prices."""
         heights = {fork.name: i for layer in self.model.layers for i, fork in enumerate(layer)}
 
@@ -56,12 +61,25 @@ class Judge:
                 advance(1)
         return verdicts
 
+    def prices(self) -> list[Verdict]:
+        """A wrong price is compared with more mistakes than a node's value is."""
+        verdicts = []
+        for answer in (each for each in self.answers if each.key == Key("price")):
+            verdict = self.verdict(answer)
+            if verdict.status is Status.WRONG:
+                mistakes = mistakes_giving(self.case, _quantity(self.case), answer.written)
+                verdict = replace(verdict, mistakes=mistakes)
+            verdicts.append(verdict)
+        return verdicts
+
     def verdict(self, answer: Answer) -> Verdict:
         try:
             verdict = self._verdict(answer)
         except UndecidedError as error:
-            verdict = answer.question.verdict(Status.UNDECIDED, str(error), hint=str(error))
-        return replace(verdict, sheet=answer.sheet, cell=answer.cell) if answer.cell else verdict
+            verdict = answer.question.failed(error)
+        if not answer.cell:
+            return verdict
+        return replace(verdict, sheet=answer.sheet, cell=answer.cell, given=str(answer.written))
 
     def _verdict(self, answer: Answer) -> Verdict:
         question, written, truth = answer.question, answer.written, self.rework.truth
@@ -83,8 +101,8 @@ class Judge:
             hint = (
                 "It is right in discounted money, but a tree is in the money of each node's date."
             )
-        elif convention.ask(truth, answer.key, written.truncates) and not mistakes:
-            hint = "It is a truncation, not a rounding."
+        elif convention.ask(truth, answer.key, written.truncates):
+            hint = "It may be a truncation, not a rounding."
         remarks += [self._exercise_remark(answer), hint]
         mistakes = tuple(name for name in mistakes if name != OTHER_MONEY)
         detail = " ".join(filter(None, remarks))
@@ -113,6 +131,21 @@ class Judge:
             if like.places is not None or mpq(text) != like.value or places > 40:
                 return text.rstrip("0").rstrip(".") if like.places is None else text
             places *= 2
+
+
+def lone_price(case: Case, answer: Answer) -> Verdict:
+    """A price with no working, on a tree of any size."""
+    try:
+        verdict = judge_price(case, _quantity(case), answer.written, str(answer.question))
+        if verdict.status is Status.UNDECIDED and case.market.size <= limits.MARKED_NODES:
+            return Judge(case, Truth(Model(case.market, case.option)), [answer]).verdict(answer)
+    except (InputError, UndecidedError) as error:
+        return answer.question.failed(error)
+    return verdict
+
+
+def _quantity(case: Case) -> Quantity:
+    return "value" if case.market.probabilities else "ask"
 
 
 def with_first_error(verdicts: Iterable[Verdict]) -> list[Verdict]:

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 from exactprice.marking.textbook.answers import CONSTANTS, Answer
 from exactprice.marking.textbook.conventions import Convention, conventions
-from exactprice.marking.textbook.model import Key, Model
+from exactprice.marking.textbook.model import Key
 from exactprice.marking.textbook.routes import EARLY_BOND, Route, route, same
 from exactprice.marking.textbook.spans import Span
 from exactprice.marking.textbook.truth import Truth, settled
@@ -33,6 +33,7 @@ _ROUNDED_LIKE = {  # for a number that is not shown, the written ones whose plac
 }
 _ROUNDED_WITH = {"wait": "value", "escrow": "stock"}
 _FEWEST_PLACES = {"growth": 3, "discount": 3}  # fewer would pass simple interest as a rounding
+_BEST_FIRST = Status.CORRECT, Status.ROUNDED, Status.CARRIED_FORWARD, Status.WRONG
 
 
 class Option(NamedTuple):
@@ -58,22 +59,23 @@ class Finding(NamedTuple):
 
 
 class Rework:
-    def __init__(self, model: Model, answers: Sequence[Answer]) -> None:
-        self.model = model
+    def __init__(self, truth: Truth, answers: Sequence[Answer]) -> None:
+        self.model = model = truth.model
         self._answers: dict[Key, list[Answer]] = {}
         for answer in answers:
             for key in answer.keys:
                 self._answers.setdefault(key, []).append(answer)
         places = {key: each[0].written.places for key, each in self._answers.items()}
-        self.truth = Truth(model, places)
+        self.truth = truth.for_work(places)
         self._hidden_places = self._usual_places(answers) if model.is_hand_size else {}
         self._free_bit = len(_ROUNDED_LIKE)
         self._held: dict[Key, Held] = {}
         self._findings: dict[tuple[Answer, Key], Finding] = {}
 
     def finding(self, answer: Answer) -> Finding:
-        if fitting := self._fitting(answer):
-            return Finding(Status.CORRECT, fitting)
+        for convention in conventions(self.model, answer.key):
+            if convention.fits(self.truth, answer):
+                return Finding(Status.CORRECT, convention)
         self.held(answer.key)
         return self._findings[answer, answer.key]
 
@@ -87,10 +89,6 @@ class Rework:
                 self.held(key)
         target = Span.between(*answer.written.interval)
         return any(option.span.meets(target) for option in self._results([path]).every_option())
-
-    def _fitting(self, answer: Answer) -> Convention | None:
-        listed = conventions(self.model, answer.key)
-        return next((each for each in listed if each.fits(self.truth, answer)), None)
 
     def _routes(self, key: Key) -> list[Route]:
         routes, given = self.truth.routes(key), self.model.given(key)
@@ -136,31 +134,39 @@ class Rework:
         """Judge an answer by what the earlier numbers give, and say what it leaves in hand."""
         right, written = self.truth.span(key), answer.written
         rounding, figure = Span.between(*written.interval), Span.of(written.value)
-        fitting = self._fitting(answer)
         strayed = [each for each in results if not each.span.is_all_but(right)]
-        readings = []
-        for convention in [fitting] if fitting else conventions(self.model, key):
+        findings, options = [], []
+        for convention in conventions(self.model, key):
             met = [each for each in strayed if convention.theirs(each.span).meets(rounding)]
-            status = Status.ROUNDED if met else Status.WRONG
-            if met and all(each.has_slip for each in met):
-                status = Status.CARRIED_FORWARD
-            distance = abs(convention.theirs(right).low - figure.low)
-            rank = not met, status is Status.CARRIED_FORWARD, distance
-            readings.append((rank, Finding(Status.CORRECT if fitting else status, convention), met))
-        _, finding, met = min(readings, key=lambda reading: reading[0])
-        self._findings[answer, key] = finding
-        rounding, figure = map(finding.convention.ours, (rounding, figure))
-        if finding.status is Status.WRONG:
-            # The slip may be only in the copying, with the right number carried on.
-            meant = [Option(o.span.rounded(written.places or 0), o.has_slip) for o in results]
-            slip = [Option(rounding, True)] * (key.quantity != EARLY_BOND)
-            return slip + _joined([*results, *(meant if written.places else ())])
-        behind = [
-            Option(o.span.within(rounding), o.has_slip) for o in met if o.span.meets(rounding)
-        ]
-        shown = Option(figure, finding.status is Status.CARRIED_FORWARD)
-        options = [shown, *_joined(behind + [Option(right)] * bool(fitting))]
-        return _joined(options) if all(o.span.is_close_to(figure) for o in options) else options
+            if convention.fits(self.truth, answer):
+                status, met = Status.CORRECT, [*met, Option(right)]
+            elif not all(each.has_slip for each in met):
+                status = Status.ROUNDED
+            else:
+                status = Status.CARRIED_FORWARD if met else Status.WRONG
+            findings.append(Finding(status, convention))
+            if met:
+                shown = Option(convention.ours(figure), status is Status.CARRIED_FORWARD)
+                behind = _within(met, convention.ours(rounding))
+                is_one = all(each.span.is_close_to(shown.span) for each in behind)
+                options += _joined([shown, *behind]) if is_one else [shown, *behind]
+
+        def rank(finding: Finding) -> tuple[int, int]:
+            distance = abs(finding.convention.theirs(right).low - figure.low)
+            return _BEST_FIRST.index(finding.status), distance
+
+        status, _ = self._findings[answer, key] = min(findings, key=rank)
+        if key.quantity == EARLY_BOND:
+            # Unless it stands on its own, it is taken to come from the value, not to lead to it.
+            shows_p = self.truth.all_routes.shows_p
+            return options if status is Status.CORRECT or not shows_p else []
+        if status is not Status.WRONG:
+            return options
+        # The slip may be only in the copying, with the right number carried on.
+        places = max(written.places or 0, 0)
+        meant = [o._replace(span=o.span.rounded(places)) for o in results if places]
+        slips = [Option(finding.convention.ours(rounding), True) for finding in findings]
+        return [*_distinct(slips), *_joined([*results, *meant])]
 
     def _usual_places(self, answers: Sequence[Answer]) -> dict[str, int]:
         """The places to which this person is seen to round each kind of number."""
@@ -218,6 +224,10 @@ def _joined(options: Iterable[Option]) -> list[Option]:
     for span, has_slip in options:
         spans[has_slip] = spans.get(has_slip, span).joined(span)
     return [Option(span, has_slip) for has_slip, span in spans.items()]
+
+
+def _within(options: Iterable[Option], bounds: Span) -> list[Option]:
+    return _joined(o._replace(span=o.span.within(bounds)) for o in options if o.span.meets(bounds))
 
 
 def _distinct(options: Iterable[Option]) -> Iterator[Option]:

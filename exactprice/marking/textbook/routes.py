@@ -82,7 +82,7 @@ class Routes:
 
     def __init__(self, model: Model, written: Mapping[Key, int | None]) -> None:
         self.model, self.written = model, written
-        self._shows_p = any(key.quantity == "p" for key in written)
+        self.shows_p = any(key.quantity == "p" for key in written)
 
     def to(self, key: Key) -> list[Route]:
         """The routes to a number that the model has."""
@@ -181,14 +181,14 @@ class Routes:
             return
         if discount in self.written:
             yield route(lambda p, a, b, growth: mean(p, a, b, 1 / growth), p, high, low, _GROWTH)
-        if not self._shows_p and self._price(high.node) in self.written:
+        if not self.shows_p and self._price(high.node) in self.written:
             inputs = high, low, discount, *self._prices_around(fork)
             yield route(lambda a, b, c, *prices: mean(_fair_weight(*prices), a, b, c), *inputs)
         delta = Key("delta", fork.name)
         if delta in self.written and Key("bond", fork.name) in self.written:
             # A short delta times a price is far out, so one who shows p is taken to have used it.
             places = self.written[delta]
-            if not self._shows_p or places is None or places > (self.written[shown[0]] or 0):
+            if not self.shows_p or places is None or places > (self.written[shown[0]] or 0):
                 hedge = delta, self._price(fork.name), Key(EARLY_BOND, fork.name)
                 yield route(lambda shares, price, cash: shares * price + cash, *hedge)
 

@@ -36,13 +36,17 @@ def settled(
 
 
 class Truth:
-    """`written` has the decimal places of each number that the person wrote down."""
-
-    def __init__(self, model: Model, written: Mapping[Key, int | None] | None = None) -> None:
-        self.model, self.all_routes = model, Routes(model, written or {})
+    def __init__(self, model: Model) -> None:
+        self.model, self.all_routes = model, Routes(model, {})
         self._listed: dict[Key, list[Route]] = {}
         self._holding: dict[Key, list[Route]] = {}
         self._spans: dict[Key, Span] = {}
+
+    def for_work(self, written: Mapping[Key, int | None]) -> Truth:
+        """With the routes open to a person who wrote these numbers down, to so many places."""
+        truth = Truth(self.model)
+        truth.all_routes, truth._spans = Routes(self.model, written), self._spans
+        return truth
 
     def span(self, key: Key) -> Span:
         if key.quantity == EARLY_BOND:

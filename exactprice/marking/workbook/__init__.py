@@ -1,0 +1,166 @@
+"""Marking a tree that was worked in a spreadsheet. docs/workbooks.md says what is read, and how.
+
+Its triangles are found and named here, and then judged as `[claims.tree]` is.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from gmpy2 import mpq
+
+from exactprice.casefile import CaseLike, load
+from exactprice.casefile.sheets import Place, read_sheets
+from exactprice.errors import InputError, located, quoted, suggestion
+from exactprice.marking.textbook.answers import CONSTANTS, Answer, keys_at
+from exactprice.marking.textbook.judging import Judge, with_first_error
+from exactprice.marking.textbook.model import Key, Model
+from exactprice.marking.textbook.truth import Truth
+from exactprice.marking.verdict import Question, Status, Verdict
+from exactprice.marking.workbook.grid import FEWEST_PLACES, Grid, cell_name
+from exactprice.marking.workbook.layouts import Triangle, outlines
+from exactprice.marking.workbook.likeness import KINDS, Likeness
+from exactprice.marking.workbook.parameters import find_parameters
+from exactprice.marking.workbook.ranges import read_range, triangle_in
+from exactprice.marking.workbook.search import find_triangles
+from exactprice.rational import ZERO
+
+__all__ = ["judge_workbook"]
+
+Cell = tuple[Grid, Place]
+_NAMES = list(dict.fromkeys([*KINDS, *CONSTANTS, "price"]))
+
+
+def judge_workbook(
+    case: CaseLike,
+    data: bytes,
+    notes: list[str],
+    ranges: Mapping[str, str] | None = None,
+    tolerance: mpq = ZERO,
+    encoding: str | None = None,
+    only: Callable[[Question], bool] = lambda question: True,
+) -> list[Verdict]:
+    """A verdict on each cell of the tree, in the bytes of an .xlsx or a CSV file.
+
+    `notes` gains which range was taken for what, and what was left unread. `ranges` overrides
+    that, as in `{"value": "Sheet1!B10:G15"}`. `only` is as for `judge_textbook`.
+    """
+    case = load(case)
+    truth = Truth(Model(case.market, case.option))
+    like = Likeness(truth)
+    grids = [Grid(sheet) for sheet in read_sheets(data, notes, encoding) if sheet.cells]
+    if not grids:
+        raise InputError("the file is empty")
+    given, cells = _overrides(ranges or {}, grids, like)
+    triangles = find_triangles(grids, like, given)
+    taken = {(each.grid, place) for each in triangles.values() for place in each.cells}
+    unread = list(_unread(grids, taken, like))
+    if not triangles and not cells:
+        raise InputError(
+            f"no triangle of steps 0 to {like.steps} was found. "
+            f"{' '.join(unread[:3]) or 'Name its range, as in --range value=B10:G15'}"
+        )
+    guessed = find_parameters(grids, truth, taken)
+    guessed = {name: cell for name, cell in guessed.items() if name not in (ranges or {})}
+    items = [
+        x for kind, each in triangles.items() for x in _answers(truth.model, kind, each, tolerance)
+    ]
+
+    def judged(parameters: Mapping[str, Cell]) -> list[Verdict]:
+        loose = [
+            _answer(Question(n), (Key(n),), *at, FEWEST_PLACES, tolerance)
+            for n, at in parameters.items()
+        ]
+        answers = [
+            item for item in (*loose, *items) if isinstance(item, Answer) and only(item.question)
+        ]
+        judge = Judge(case, truth, answers)
+        unjudged = [item for item in (*loose, *items) if isinstance(item, Verdict)]
+        return [*judge.working(), *judge.prices(), *unjudged]
+
+    verdicts = judged(guessed | cells)
+    # A label can mislead, so a parameter is blamed only if that explains something.
+    for name in [v.subject for v in verdicts if v.subject in guessed and v.is_false]:
+        others = {other: cell for other, cell in guessed.items() if other != name}
+        if _wrong(without := judged(others | cells)) < _wrong(verdicts):
+            guessed, verdicts = others, without
+    for name in _NAMES:
+        if name in triangles:
+            notes.append(f"{name} is read from {triangles[name]}, {triangles[name].described()}.")
+        if cell := (guessed | cells).get(name):
+            notes.append(f"{name} is read from {cell[0].address(cell[1])}.")
+    notes += unread
+    if "value" not in triangles and "value" not in given:
+        notes.append(
+            "No triangle of values was found. Name its range, as in --range value=B10:G15."
+        )
+    return with_first_error(verdicts)
+
+
+def _overrides(
+    ranges: Mapping[str, str], grids: Sequence[Grid], like: Likeness
+) -> tuple[dict[str, Triangle | None], dict[str, Cell]]:
+    triangles: dict[str, Triangle | None] = {}
+    cells: dict[str, Cell] = {}
+    for name, text in ranges.items():
+        if name not in _NAMES:
+            raise InputError(f"a range cannot hold {quoted(name)}. {suggestion(name, _NAMES)}")
+        if text.strip().lower() in ("", "none"):
+            triangles[name] = None
+            continue
+        with located(f"the range for {name}"):
+            grid, (first, last) = read_range(text, grids)
+            if name in KINDS and (name not in CONSTANTS or first != last):
+                triangles[name] = triangle_in(grid, (first, last), name, like)
+            elif first != last or not like.model.has(Key(name)):
+                raise InputError("it must be one cell, of a number that serves the whole tree")
+            else:
+                cells[name] = grid, first
+    return triangles, cells
+
+
+def _answers(
+    model: Model, kind: str, triangle: Triangle, tolerance: mpq
+) -> Iterator[Answer | Verdict]:
+    grid = triangle.grid
+    places = grid.usual_places(triangle.cells)
+    for step in range(min(triangle.steps, model.steps - (kind == "wait")) + 1):
+        for forks, place in zip(model.drawn(step), triangle.layer(step), strict=True):
+            try:
+                keys = keys_at(model, kind, forks)
+            except InputError:  # a formula was filled in where it means nothing
+                continue
+            yield _answer(
+                Question(kind, model.site(forks[0].name)), keys, grid, place, places, tolerance
+            )
+
+
+def _answer(
+    question: Question, keys: tuple[Key, ...], grid: Grid, place: Place, places: int, tolerance: mpq
+) -> Answer | Verdict:
+    sheet, cell = grid.sheet.name or None, cell_name(place)
+    content = grid.sheet.cells.get(place)
+    written = question.read(
+        content, lambda _: grid.written(place, places, tolerance), grid.address(place)
+    )
+    if isinstance(written, Verdict):
+        return replace(written, sheet=sheet, cell=cell, given=content or "")
+    return Answer(question, keys, written, sheet, cell)
+
+
+def _unread(grids: Sequence[Grid], taken: set[Cell], like: Likeness) -> Iterator[str]:
+    for grid in grids:
+        for shape in outlines(
+            grid, like.branches, {place for each, place in taken if each is grid}
+        ):
+            reason = f"To have it read, say what it holds, as in --range delta={shape}"
+            if shape.steps == like.steps:
+                reason = reason.replace("delta", "value")
+            elif shape.steps != like.steps - 1:
+                reason = f"It has {shape.steps} steps, and the case has {like.steps}"
+            yield f"The triangle {shape} is left unread. {reason}."
+
+
+def _wrong(verdicts: Sequence[Verdict]) -> int:
+    return sum(verdict.status is Status.WRONG for verdict in verdicts)

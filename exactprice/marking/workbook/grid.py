@@ -1,0 +1,107 @@
+"""The numbers on a sheet, and how many of their digits count."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from statistics import median_high
+
+from gmpy2 import mpq
+
+from exactprice.casefile.cells import looks_numeric, read_decimal
+from exactprice.casefile.sheets import Place, Sheet
+from exactprice.errors import InputError
+from exactprice.marking.written import Written
+from exactprice.rational import rational
+
+FLOAT_ERROR = mpq(1, 10**9)
+"""What a cell is forgiven, as a tolerance. A CSV file may keep only ten digits of a double."""
+FEWEST_PLACES = 2
+_MOST_ROUNDED_PLACES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    sheet: Sheet
+
+    @cached_property
+    def _decimals(self) -> dict[Place, Decimal | None]:
+        decimals: dict[Place, Decimal | None] = {}
+        for place, cell in self.sheet.cells.items():
+            if looks_numeric(cell):
+                decimals[place] = None
+                with suppress(InputError):
+                    decimals[place] = self._decimal(place)
+        return decimals
+
+    def _decimal(self, place: Place) -> Decimal:
+        """Without trailing zeros, which a CSV file may show but a workbook does not hold."""
+        return read_decimal(self.sheet.cells[place], self.sheet.mark).normalize()
+
+    @cached_property
+    def numbers(self) -> dict[Place, float]:
+        """Roughly, to recognise triangles by. A number that cannot be read is NaN."""
+        return {place: math.nan if x is None else float(x) for place, x in self._decimals.items()}
+
+    def rational(self, place: Place) -> mpq:
+        return rational(self._decimal(place))
+
+    def places(self, place: Place) -> int:
+        number = self._decimals.get(place)
+        return max(0, -int(number.as_tuple().exponent)) if number else 0
+
+    def slack(self, place: Place) -> float:
+        """Roughly how far rounding may have moved a number."""
+        return 0.501 * 0.1 ** max(self.places(place), FEWEST_PLACES)
+
+    def usual_places(self, cells: Iterable[Place]) -> int:
+        """Those to which a block of cells is rounded, so that 14.9 among them means 14.90.
+
+        In a block at full precision, a short number is exact or was typed in.
+        """
+        counts = [n for place in cells if (n := self.places(place))]
+        usual = median_high(counts) if len(counts) > 2 else min(counts, default=FEWEST_PLACES)
+        return usual if usual <= _MOST_ROUNDED_PLACES else FEWEST_PLACES
+
+    def written(self, place: Place, usual_places: int, tolerance: mpq) -> Written:
+        number, places = self._decimal(place), max(self.places(place), usual_places)
+        value = rational(number)
+        return Written(f"{number:.{places}f}", value, places, max(tolerance, FLOAT_ERROR))
+
+    def address(self, first: Place, last: Place | None = None) -> str:
+        """A cell or a range, as `--range` takes it."""
+        name = self.sheet.name
+        prefix = (
+            f"{name}!"
+            if re.fullmatch(r"\w+", name)
+            else name and "'{}'!".format(name.replace("'", "''"))
+        )
+        return prefix + cell_name(first) + (f":{cell_name(last)}" if last and last != first else "")
+
+
+def cell_name(place: Place) -> str:
+    """
+    >>> cell_name((7, 28)), cell_place("$ab$7")
+    ('AB7', (7, 28))
+    """
+    row, column = place
+    letters = ""
+    while column > 0:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return f"{letters}{row}"
+
+
+def cell_place(name: str) -> Place | None:
+    match = re.fullmatch(r"\$?([A-Z]{1,3})\$?([1-9][0-9]{0,6})", name.strip().upper())
+    if not match:
+        return None
+    column = 0
+    for letter in match[1]:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(match[2]), column

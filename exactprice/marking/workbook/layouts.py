@@ -1,0 +1,181 @@
+"""The ways in which a tree is laid out on a sheet.
+
+    hanging      standing     staggered
+    a b d            d            d
+      c e          b e          b
+        f        a c f        a   e
+                                c
+                                  f
+
+Rows may be skipped, which lets two trees share one triangle. So may columns, and a step may be a
+row rather than a column.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+from itertools import product
+from typing import TypeAlias
+
+from exactprice.casefile.sheets import Place
+from exactprice.marking.workbook.grid import Grid
+
+Box: TypeAlias = tuple[Place, Place]
+"""The top left and the bottom right of a range."""
+
+_LABEL_REACH = 3  # cells
+
+
+class Anchor(IntEnum):
+    """How many halves of a step's height lie above the root."""
+
+    HANGING = 0
+    STAGGERED = 1
+    STANDING = 2
+
+
+@dataclass(frozen=True)
+class Layout:
+    anchor: Anchor
+    spacing: int
+    """From one node of a step to the next."""
+    stride: int
+    """From one step to the next."""
+    is_sideways: bool
+
+    def offset(self, step: int, index: int, width: int) -> Place:
+        """From the root, to a node that is counted from the top of its step."""
+        across = self.spacing * (2 * index - self.anchor * (width - 1)) // 2
+        return (self.stride * step, across) if self.is_sideways else (across, self.stride * step)
+
+
+def layouts(branches: int) -> list[Layout]:
+    """The commonest first."""
+    return [
+        Layout(anchor, spacing, stride, is_sideways)
+        for is_sideways, stride, spacing, anchor in product(
+            (False, True), (1, 2, 3), (1, 2, 3, 4, 6, 8), Anchor
+        )
+        if spacing * anchor * (branches - 1) % 2 == 0
+        and (spacing <= 4 or anchor is Anchor.STAGGERED)
+        and not (is_sideways and spacing > 2)
+    ]
+
+
+@dataclass(frozen=True)
+class Triangle:
+    grid: Grid
+    root: Place
+    layout: Layout
+    branches: int
+    steps: int
+    is_upside_down: bool = False
+    """Whether the lowest stock price comes first."""
+
+    def width(self, step: int) -> int:
+        return (self.branches - 1) * step + 1
+
+    def place(self, step: int, index: int) -> Place:
+        """Of a node that is counted from the highest stock price."""
+        width = self.width(step)
+        index = width - 1 - index if self.is_upside_down else index
+        down, right = self.layout.offset(step, index, width)
+        return self.root[0] + down, self.root[1] + right
+
+    def layer(self, step: int) -> list[Place]:
+        return [self.place(step, index) for index in range(self.width(step))]
+
+    @cached_property
+    def cells(self) -> frozenset[Place]:
+        return frozenset(place for step in range(self.steps + 1) for place in self.layer(step))
+
+    @cached_property
+    def box(self) -> Box:
+        tips = self.place(self.steps, 0), self.place(self.steps, self.width(self.steps) - 1)
+        rows, columns = zip(self.root, *tips, strict=True)
+        return (min(rows), min(columns)), (max(rows), max(columns))
+
+    def __str__(self) -> str:
+        return self.grid.address(*self.box)
+
+    def is_filled(self, step: int) -> bool:
+        numbers = self.grid.numbers
+        return all(self.place(step, index) in numbers for index in range(self.width(step)))
+
+    def is_clear_beside(self, step: int) -> bool:
+        """Whether its range has nothing but blanks or zeros just beyond the ends of a step."""
+        beyond = self.place(step, -1), self.place(step, self.width(step))
+        return not any(self.grid.numbers.get(p) and is_within(p, self.box) for p in beyond)
+
+    @cached_property
+    def stands_out(self) -> bool:
+        """Whether its shape alone shows it to be a triangle."""
+        return all(self.is_clear_beside(t) and self.is_filled(t) for t in range(self.steps + 1))
+
+    def may_start(self) -> bool:
+        """Whether it has a point at its root, give or take a stray number nearby."""
+        return sum(not self.is_clear_beside(step) for step in range(min(self.steps, 3))) < 2
+
+    def overlaps(self, other: Triangle) -> bool:
+        return self.grid is other.grid and not self.cells.isdisjoint(other.cells)
+
+    def label(self) -> list[str]:
+        """The phrases just above it and to the left of its root, less the names of parameters."""
+        (top, left), (_, right) = self.box
+        cells, numbers = self.grid.sheet.cells, self.grid.numbers
+        columns = range(left - _LABEL_REACH + 1, right + 1)
+        phrases: list[str] = []
+        for row in range(self.root[0], top - _LABEL_REACH - 1, -1):
+            if row < top and phrases:
+                break
+            phrases += [
+                cells[row, column].lower()
+                for column in columns
+                if (row, column) in cells and (row, column) not in numbers
+                if (row, column + 1) == self.root or (row, column + 1) not in numbers
+            ]
+        return phrases
+
+    def described(self) -> str:
+        first, along = ("left", "row") if self.layout.is_sideways else ("top", "column")
+        price = "lowest" if self.is_upside_down else "highest"
+        return f"with a {along} for each step and the {price} price at the {first}"
+
+
+def outlines(grid: Grid, branches: int, taken: Collection[Place]) -> Iterator[Triangle]:
+    """Every triangle of two steps or more that shows by its shape, among the cells not taken."""
+    free = {place for place in grid.numbers if place not in taken}
+    starts = [(layout, _tips(layout, branches)) for layout in layouts(branches)]
+    for root in sorted(free, key=lambda place: place[::-1]):
+        if root in free and grid.numbers[root]:
+            row, column = root
+            grown = [
+                _grown(Triangle(grid, root, layout, branches, 0), free)
+                for layout, tips in starts
+                if all((row + down, column + right) in free for down, right in tips)
+            ]
+            largest = max(grown, key=lambda triangle: triangle.steps, default=None)
+            if largest and largest.steps >= 2:
+                free -= largest.cells
+                yield largest
+
+
+def _tips(layout: Layout, branches: int) -> Sequence[Place]:
+    return [layout.offset(2, index, 2 * branches - 1) for index in (2 * branches - 2, 0)]
+
+
+def _grown(triangle: Triangle, free: Collection[Place]) -> Triangle:
+    while True:
+        steps, larger = triangle.steps, replace(triangle, steps=triangle.steps + 1)
+        is_clear = larger.is_clear_beside(steps) and larger.is_clear_beside(max(steps - 1, 0))
+        if not is_clear or not all(place in free for place in larger.layer(steps + 1)):
+            return triangle
+        triangle = larger
+
+
+def is_within(place: Place, box: Box) -> bool:
+    (top, left), (bottom, right) = box
+    return top <= place[0] <= bottom and left <= place[1] <= right

@@ -1,0 +1,112 @@
+"""How much a triangle looks like each part of the right working.
+
+This only decides which range is taken for what, and that is always reported. So it uses floats.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+from exactprice.errors import InputError
+from exactprice.marking.textbook.conventions import conventions
+from exactprice.marking.textbook.model import Key
+from exactprice.marking.textbook.spans import Span
+from exactprice.marking.textbook.truth import Truth
+from exactprice.marking.workbook.layouts import Triangle
+
+TO_THE_LAST_STEP = ("stock", "value", "payoff")
+KINDS = (*TO_THE_LAST_STEP, "wait", "delta", "bond", "p")
+_SAMPLED = 12  # steps, and nodes of each
+_FOR_A_NEAR_MISS = 0.7
+
+
+class Likeness:
+    def __init__(self, truth: Truth) -> None:
+        self.truth, self.model = truth, truth.model
+        self.steps, self.branches = self.model.steps, len(self.model.rows[1])
+        widths = [(self.branches - 1) * step + 1 for step in range(self.steps + 1)]
+        if self.branches < 2 or widths != list(map(len, self.model.rows)):
+            raise InputError(
+                "a workbook is read as triangles, but the tree of this case does not recombine "
+                "into one. Give the numbers by node, under [claims.tree]"
+            )
+
+    def last_step(self, kind: str) -> int:
+        return self.steps - (kind not in TO_THE_LAST_STEP)
+
+    def of(self, triangle: Triangle, kind: str) -> float:
+        """From 0 to 1, which is for numbers that are all right. Shared zeros are no evidence."""
+        grid, scores = triangle.grid, []
+        for step, index, expected in self._samples[kind]:
+            place = triangle.place(step, index)
+            number = grid.numbers.get(place, 0.0)
+            if number or all(expected):
+                slack = grid.slack(place) if place in grid.numbers else 0
+                scores.append(max(_score(number, right, slack) for right in expected))
+        return sum(scores) / len(scores) if scores[1:] else 0
+
+    def has_root(self, triangle: Triangle, kind: str) -> bool:
+        """Whether its first number is right."""
+        grid, root = triangle.grid, triangle.root
+        return root in grid.numbers and any(
+            _score(grid.numbers[root], right, grid.slack(root)) == 1 for right in self.roots[kind]
+        )
+
+    def pays_off(self, values: Triangle, stock: Triangle) -> bool:
+        """Whether most of the last values are the payoffs at the last prices, right or not."""
+        hits = []
+        for index, (fork, *_) in enumerate(self.model.drawn(self.steps)):
+            place, price = values.place(self.steps, index), stock.place(self.steps, index)
+            try:
+                payoff = self.model.payoff(fork, Span.of(stock.grid.rational(price)))
+            except (InputError, KeyError):
+                return False
+            if number := values.grid.numbers.get(place):
+                hits.append(_score(number, float(payoff), 2 * stock.grid.slack(price)) == 1)
+        return 2 * sum(hits) > len(hits)
+
+    def filled_part(self, triangle: Triangle) -> float:
+        sampled = [(t, i) for t, i, _ in self._samples["stock"] if t <= triangle.steps]
+        return sum(triangle.place(*at) in triangle.grid.numbers for at in sampled) / len(sampled)
+
+    @cached_property
+    def roots(self) -> dict[str, list[float]]:
+        return {kind: self._expected(kind, 0, 0) for kind in KINDS}
+
+    @cached_property
+    def _samples(self) -> dict[str, list[tuple[int, int, list[float]]]]:
+        return {
+            kind: [
+                (step, index, expected)
+                for step in _spread(self.last_step(kind) + 1)
+                for index in _spread(len(self.model.rows[step]))
+                if (expected := self._expected(kind, step, index))
+            ]
+            for kind in KINDS
+        }
+
+    def _expected(self, kind: str, step: int, index: int) -> list[float]:
+        """The right number in each convention."""
+        model = self.model
+        fork = model.drawn(step)[index][0]
+        key = Key(kind, model.site(fork.name) if kind == "stock" else fork.name)
+        if model.has(key):
+            right = self.truth.span(key)
+        elif kind == "payoff":  # people fill it in even where exercise is not allowed
+            right = model.payoff(replace(fork, step=self.steps), Span.of(fork.stock))
+        else:
+            return []
+        return [float(each.theirs(right)) for each in conventions(model, key)]
+
+
+def _spread(count: int) -> list[int]:
+    return sorted({round(i * (count - 1) / (_SAMPLED - 1)) for i in range(_SAMPLED)})
+
+
+def _score(number: float, right: float, slack: float) -> float:
+    gap = abs(number - right)
+    if gap <= slack + 1e-9 * abs(right):
+        return 1
+    closeness = 1 - gap / (abs(number) + abs(right))
+    return _FOR_A_NEAR_MISS * closeness**4 if closeness > 0 else 0

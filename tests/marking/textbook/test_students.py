@@ -1,0 +1,78 @@
+"""Simulated students: rounding is never called a slip, and a slip is never called rounding."""
+
+from decimal import Decimal
+from random import Random
+
+import pytest
+
+import exactprice as ep
+from exactprice.marking import Status
+from tests.marking.textbook.student import EVERYTHING, FEATURES, Student, problem, random_student
+
+SEEDS = range(20)
+
+
+def set_for(seed):
+    random = Random(seed)
+    return problem(random, FEATURES[seed % len(FEATURES)], random.randint(2, 5))
+
+
+def first_errors(verdicts):
+    return [verdict.subject for verdict in verdicts if verdict.is_first_error]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_work_without_a_slip_passes(seed):
+    tables = set_for(seed)
+    verdicts = ep.check(tables, random_student(seed).work(tables))
+    assert [str(verdict) for verdict in verdicts if not verdict.passes()] == []
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_planted_slip_is_the_first_wrong_step_and_the_only_one(seed):
+    tables, careful = set_for(seed), random_student(seed)
+    careful.work(tables)
+    subject = Random(seed).choice(list(careful.written))
+    size = Decimal("0.06" if subject.split()[0] in ("up", "down", "p") else "2.5")
+    student = random_student(seed, slip=(subject, lambda number: number + size))
+    verdicts = ep.check(tables, student.work(tables))
+    assert first_errors(verdicts) == [subject]
+    assert [verdict.subject for verdict in verdicts if verdict.status is Status.WRONG] == [subject]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_slip_of_three_cents_is_no_rounding(seed):
+    tables, careful = set_for(seed), Student(Random(seed))
+    careful.work(tables)
+    subject = Random(seed).choice([s for s in careful.written if s.startswith(("wait", "value"))])
+    student = Student(Random(seed), slip=(subject, lambda number: number + Decimal("0.03")))
+    verdicts = {verdict.subject: verdict for verdict in ep.check(tables, student.work(tables))}
+    # Rounding may have left the number three cents short, so that the slip happens to mend it.
+    assert verdicts[subject].is_first_error or verdicts[subject].status is Status.CORRECT
+
+
+@pytest.mark.parametrize("seed", range(len(FEATURES)))
+def test_changing_any_one_number_of_a_right_answer_is_never_correct(seed):
+    random = Random(seed)
+    tables = problem(random, FEATURES[seed], 2)
+    case = ep.load(tables)
+    right = Student(Random(0), carries_figure=0, shows=tuple(set(EVERYTHING) - {"exercise"}))
+    assert {verdict.status for verdict in ep.check(case, right.work(tables))} == {Status.CORRECT}
+    notations = [str, "{:e}".format, lambda x: f"{x.scaleb(2):f}%", "({})".format, Decimal]
+    for subject, figure in right.written.items():
+        # One unit more could be the other rounding of an exact half.
+        changed = figure + Decimal(random.choice([-2, 2])).scaleb(figure.as_tuple().exponent)
+        quantity, _, node = subject.partition(" at ")
+        given = random.choice(notations)(changed)
+        claims = {quantity: {node: given} if node else given}
+        (verdict,) = ep.check(case, claims if quantity == "price" else {"tree": claims})
+        assert verdict.status is Status.WRONG, subject
+
+
+@pytest.mark.slow
+def test_a_hundred_steps():
+    tables = problem(Random(1), "crr", 100)
+    slip = "value at u30d40", lambda number: number + Decimal("0.03")
+    shows = "up", "down", "p", "stock", "value", "price"
+    verdicts = ep.check(tables, Student(Random(0), 6, 4, shows=shows, slip=slip).work(tables))
+    assert [verdict.subject for verdict in verdicts if verdict.status is Status.WRONG] == [slip[0]]

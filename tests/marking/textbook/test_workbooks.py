@@ -1,0 +1,206 @@
+"""Workbooks. Their numbers come from LibreOffice, or from the simulated student."""
+
+import subprocess
+from decimal import Decimal
+from itertools import product
+from pathlib import Path
+from random import Random
+
+import pytest
+
+import exactprice as ep
+from exactprice.marking import Status
+from exactprice.marking.workbook import judge_workbook
+from tests.marking.textbook import books
+from tests.marking.textbook.student import Student, name
+
+SAVED = Path(__file__).parent / "books"
+MISSED = 3, 2
+EVERY_LAYOUT = [*books.LAYOUTS, *books.SHARED]
+MODEL = {"spot": Decimal(50), "volatility": Decimal("0.3"), "continuous_rate": Decimal("0.05")}
+CASE = {
+    "model": {**MODEL, "maturity": Decimal(2), "steps": 4},
+    "option": {"payoff": "put", "strike": 52, "exercise": "american"},
+}
+
+
+def judged(data, case=CASE, **ranges):
+    notes = []
+    return judge_workbook(case, data, notes, ranges), " ".join(notes)
+
+
+def wrong_cells(verdicts):
+    assert [v for v in verdicts if v.status is Status.WRONG] == [
+        v for v in verdicts if v.is_first_error
+    ]
+    return [verdict.cell for verdict in verdicts if verdict.status is Status.WRONG]
+
+
+def triangle(kind, top, left, layout="hanging", case=CASE, fill=None, **habits):
+    """Cells by row and column."""
+    student = Student(Random(0), **{"factor_places": 12, "money_places": 12, **habits})
+    student.work(case)
+    numbers, steps = {"stock at root": 50, **student.written}, case["model"]["steps"]
+    cells = dict.fromkeys(product(range(top, top + steps + 1), range(left, left + steps + 1)), fill)
+    for t in range(steps + 1):
+        for j in range(t + 1):
+            row = (books.LAYOUTS | books.SHARED)[layout](t, j, steps)
+            cells[top + row, left + t] = numbers.get(f"{kind} at {name(t - j, j)}")
+    return {place: number for place, number in cells.items() if number is not None}
+
+
+def csv(cells, delimiter=","):
+    rows, columns = (range(1, max(each) + 1) for each in zip(*cells, strict=True))
+    lines = (delimiter.join(str(cells.get((r, c), "")) for c in columns) for r in rows)
+    return "\n".join(lines).encode()
+
+
+def spoiled(subject, by="0.4"):
+    return {"slip": (subject, lambda number: number + Decimal(by))}
+
+
+BOTH = triangle("stock", 2, 2) | triangle("value", 9, 2)
+EUROPEAN = {**CASE, "option": {**CASE["option"], "exercise": "european"}}
+
+
+@pytest.mark.parametrize("file", sorted(SAVED.iterdir()), ids=lambda file: file.name)
+def test_saved_by_libreoffice(file):
+    layout = {"shared": "shared, staggered"}.get(file.stem, file.stem)
+    verdicts, notes = judged(file.read_bytes())
+    assert wrong_cells(verdicts) == [books.address(layout, "value", *MISSED)]
+    assert len(verdicts) == 3 + 15 + 15
+    assert "unread" not in notes
+    (first,) = (verdict for verdict in verdicts if verdict.is_first_error)
+    assert (first.subject, first.sheet) == (
+        "value at udd",
+        "My put" if file.suffix == ".xlsx" else None,
+    )
+    assert "early exercise missed at udd" in first.mistakes
+
+
+@pytest.mark.slow
+def test_every_layout_reads_alike_however_it_is_saved(program, tmp_path):
+    styles = {"full": {"labels": True}, "shown": {"shown": "$#,##0.00"}, "round": {"rounds": True}}
+    made = {}
+    for layout, style, missed in product(EVERY_LAYOUT, styles, [None, MISSED]):
+        file = tmp_path / f"{len(made)}.xlsx"
+        file.write_bytes(books.formulas(layout, missed=missed, **styles[style]))
+        made[file] = [books.address(layout, "value", *missed)] if missed else [], style
+    text = "csv:Text - txt - csv (StarCalc):"  # then the delimiter, and last whether as shown
+    filters = [
+        "xlsx",
+        f"{text}44,34,76,1,,0,false,true,true",
+        f"{text}59,34,1,1,,0,true,true,false",
+    ]
+    for index, chosen in enumerate(filters):
+        command = [program("soffice"), f"-env:UserInstallation={(tmp_path / 'user').as_uri()}"]
+        command += ["--headless", "--convert-to", chosen, "--outdir", tmp_path / str(index)]
+        subprocess.run([*command, *made], check=True, capture_output=True, timeout=900)
+    case = ep.load(books.case())
+    for file, (expected, style) in made.items():
+        readings = [
+            judged(saved.read_bytes(), case)[0] for saved in tmp_path.glob(f"?/{file.stem}.*")
+        ]
+        assert [wrong_cells(verdicts) for verdicts in readings] == [expected] * len(filters)
+        assert len({tuple((v.cell, v.status) for v in verdicts) for verdicts in readings}) == 1
+        if style != "round" and not expected:
+            assert {verdict.status for verdict in readings[0]} == {Status.CORRECT}
+
+
+@pytest.mark.parametrize("layout", EVERY_LAYOUT)
+@pytest.mark.parametrize("kind", ["stock", "value"])
+def test_one_wrong_cell_in_each_layout(layout, kind):
+    habits = {"money_places": 2, **spoiled(f"{kind} at udd")}
+    below = 14 if layout in books.SHARED else 25
+    cells = triangle("stock", 13, 2, layout, **habits) | triangle(
+        "value", below, 2, layout, **habits
+    )
+    cells |= {(12, 2 + t): t for t in range(5)} | {(13 + t, 1): t for t in range(17)}
+    verdicts, notes = judged(csv(cells))
+    assert wrong_cells(verdicts) == [books.address(layout, kind, 3, 2)]
+    assert "unread" not in notes
+
+
+def test_several_unlabelled_triangles_side_by_side_and_filled_out_with_zeros():
+    kinds, cells = ["delta", "value", "wait", "stock", "bond"], {}
+    for index, kind in enumerate(kinds):
+        cells |= triangle(kind, 1, 1 + 6 * index, fill=0, **spoiled("bond at d"))
+    verdicts, notes = judged(csv(cells))
+    assert wrong_cells(verdicts) == ["Z2"]
+    assert {verdict.subject.split()[0] for verdict in verdicts} == set(kinds)
+    assert "stock is read from S1:W5" in notes
+
+
+def test_a_row_for_each_step():
+    cells = {(column, row): x for (row, column), x in BOTH.items()}
+    verdicts, notes = judged(csv(cells))
+    assert [verdict.status for verdict in verdicts] == [Status.CORRECT] * 30
+    assert "a row for each step" in notes
+
+
+def test_decimal_commas_and_accounting_formats():
+    def shown(x):
+        text = f"{abs(x):.2f}".replace(".", ",")
+        return f"({text} €)" if x < 0 else f"{text} €" if x else "- €"
+
+    cells = {place: shown(x) for place, x in (BOTH | triangle("delta", 16, 2)).items()}
+    verdicts, _ = judged(csv(cells, ";").decode().encode("utf-16"))
+    assert [verdict.status for verdict in verdicts] == [Status.CORRECT] * 40
+
+
+def test_a_dropped_zero_does_not_widen_a_cell():
+    cells = triangle("value", 1, 1, money_places=2, carries_figure=0)
+    assert cells[2, 2] == Decimal("12.27")
+    assert wrong_cells(judged(csv(cells | {(2, 2): "12.3"}))[0]) == ["B2"]
+
+
+def test_two_likely_triangles_are_told_apart_by_a_label_or_by_asking():
+    cells = BOTH | triangle("value", 16, 2, case=EUROPEAN)
+    with pytest.raises(ep.InputError, match="--range value=B9:F13 or --range value=B16:F20"):
+        judged(csv(cells))
+    verdicts, notes = judged(csv(cells | {(15, 2): "European put"}))
+    assert wrong_cells(verdicts) == []
+    assert "B16:F20 is left unread" in notes
+    for named in "B16:F20", "b16", "$A$15:$H$22":
+        verdicts, notes = judged(csv(cells), value=named)
+        assert next(v for v in verdicts if v.is_first_error).cell == "E18"
+        assert "B9:F13 is left unread" in notes
+
+
+def test_a_wrong_parameter_is_found_though_it_spoils_every_cell():
+    habits = spoiled("up", by="0.6")
+    cells = triangle("stock", 3, 1, **habits) | triangle("value", 9, 1, **habits)
+    verdicts, _ = judged(csv(cells | {(1, 1): "u =", (1, 2): "1.83631110984"}))
+    assert wrong_cells(verdicts) == ["B1"]
+
+
+def test_a_label_that_misleads_is_not_held_against_the_work():
+    verdicts, _ = judged(csv(BOTH | {(1, 8): "Probability", (1, 9): "0.6"}))
+    assert [verdict.status for verdict in verdicts] == [Status.CORRECT] * 30
+
+
+def test_an_error_or_a_gap_costs_only_its_own_cell():
+    verdicts, _ = judged(csv(BOTH | {(10, 4): "#REF!", (11, 5): ""}))
+    odd = {v.cell: v.status for v in verdicts if v.status is not Status.CORRECT}
+    assert odd == {"D10": Status.UNREADABLE, "E11": Status.BLANK}
+
+
+@pytest.mark.parametrize(
+    "data, case, ranges, message",
+    [
+        (books.formulas("hanging"), CASE, {}, "saved without their values"),
+        (csv(BOTH), "clinical", {}, "two prices"),
+        (csv(BOTH), books.case(3), {}, "B2:F6 is left unread. It has 4 steps"),
+        (b"1,2\n3,4", CASE, {}, "no triangle"),
+        (b" ", CASE, {}, "empty"),
+        (csv({p: 1000 + x for p, x in triangle("stock", 1, 1).items()}), CASE, {}, "say what"),
+        (csv(BOTH), CASE, {"valeu": "B2"}, "Did you mean 'value'"),
+        (csv(BOTH), CASE, {"value": "B2-F6"}, "not a range"),
+        (csv(BOTH), CASE, {"value": "B2:C3"}, "holds no triangle"),
+        (csv(BOTH), CASE, {"up": "B2:C3"}, "one cell"),
+    ],
+    ids=range(10),
+)
+def test_what_cannot_be_marked(data, case, ranges, message):
+    with pytest.raises(ep.InputError, match=message):
+        judged(data, case, **ranges)
