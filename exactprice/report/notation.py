@@ -251,6 +251,7 @@ def _token(spaced: str, token: str) -> Atom:
     if token.isdigit():
         return Atom(spaced, token, f"<mn>{token}</mn>", spaced)
     latex, symbol = _OPERATORS.get(token, (token, token))
+    latex = "{-}" if spaced == "-" else latex  # a sign, even after a word
     is_infix = spaced != token and token not in "()[]{}"
     form = ' form="infix"' if is_infix else ' form="prefix"' if token in "+-" else ""
     mathml = f'<mo stretchy="false"{form}>{symbol}</mo>'

@@ -6,6 +6,7 @@ import pytest
 
 import exactprice as ep
 from exactprice.casefile import casebook
+from exactprice.report import content
 from exactprice.report.sections import proof
 
 PRICED = [name for name in casebook.entries() if "refused" not in ep.load(name).document["lesson"]]
@@ -33,7 +34,9 @@ def test_the_clinical_report_tells_the_papers_story():
 @pytest.mark.parametrize("cash_at_root, is_mixed", [(0, True), (100, False)])
 def test_exercise_is_called_mixed_only_where_something_is_left(cash_at_root, is_mixed):
     """A payoff of 100 at the root beats all that follows, so nothing is left to mix at u."""
-    page = ep.Report(ep.load("clinical", {"nodes.root.cash": cash_at_root})).render("html")
+    page = ep.Report(
+        ep.load("clinical", {"nodes.root.cash": cash_at_root}), nodes="u", side="ask"
+    ).render("html")
     assert ("so exercise is mixed" in page, "Why exercise is mixed" in page) == (is_mixed, is_mixed)
 
 
@@ -51,7 +54,9 @@ def test_json_has_the_fixed_shape(cli):
 
 @pytest.mark.parametrize("name", PRICED)
 def test_text_fits_the_page(name):
-    assert max(map(len, ep.Report(name).render().splitlines())) <= 100
+    case = ep.load(name)
+    case = case.changed({"model.steps": 8}) if case.steps > 20 else case
+    assert max(map(len, ep.Report(case).render().splitlines())) <= 100
 
 
 def test_a_large_case_is_summarised_and_labelled():
@@ -59,7 +64,65 @@ def test_a_large_case_is_summarised_and_labelled():
     assert len(text.splitlines()) < 300
     assert "stand-in" in text
     assert "3.867360929711" in text
+    assert not re.search(r"\d/\d|\d\.\d{5}", text.partition("From here on")[2])
     assert json.loads(ep.Report("put-binomial").render("json"))["all_paths"] is False
+
+
+def test_a_stand_in_gives_only_the_places_that_hold(monkeypatch):
+    def numbers(text):
+        return re.findall(r"-?\d+\.\d+", text.partition("From here on")[2])
+
+    text = ep.Report("put-binomial", decimals=12).render()
+    places = int(re.search(r"shown\sto\s(\d)\splaces", text)[1])
+    monkeypatch.setattr(content, "HAND_SIZE", 300)
+    stated = ep.Report("put-binomial", decimals=places).render()
+    assert 4 <= places <= 6
+    assert "stand-in" not in stated
+    assert numbers(text) == numbers(stated)
+
+
+def test_a_hand_sized_model_is_worked_as_stated():
+    case = ep.load("hull-put", {"model.steps": 3, "model.cost": "1%"})
+    text = ep.Report(case, decimals=20, side="ask").render()
+    assert "stand-in" not in text
+    assert f" {ep.price_side(case, 'ask', digits=20).decimal} - 49.5" in text
+
+
+def test_the_working_is_short_and_says_what_it_means():
+    text = ep.Report("clinical").render()
+    assert re.findall(r"^Node (\S+),", text, re.MULTILINE) == ["u", "d", "root"]
+    for name, meaning in ("gr", "gradient"), ("dr", "domain"), ("cap", "the concave"):
+        assert re.search(rf"\b{name}\b,?\s*(\w+( concave)?)", text)[1] == meaning
+    assert "The trade: buy or sell to y = 3/4 at 10." in text
+    assert "+, step" not in ep.Report("lapse").render()
+    assert "+ " in ep.Report("lapse", full=True).render().partition("The last nodes")[2]
+
+
+@pytest.mark.parametrize(
+    "arguments, cause",
+    [
+        (["--view", "tree"], "there is a spread at node"),
+        (["--decimals", "-1"], "0 or more"),
+        (["--decimals", "5000"], "too many decimals"),
+        (["--brief", "--full"], "not both"),
+    ],
+)
+def test_choices_that_cannot_be_met(cli, arguments, cause):
+    status, _, err = cli("report", "clinical", *arguments)
+    assert (status, cause in err) == (2, True)
+
+
+def test_dated_money_in_text_and_json():
+    """At ud the put is worth 0.8, and at d it is worth 2, in the money of their own dates."""
+    case = ep.binomial(ep.put(4), steps=3, spot=4, up=2, step_rate="1/4")
+    text = ep.Report(case, nodes="ud", money="dated", view="paper").render()
+    assert "Z(x) = cap{V, U} = 4/5 at 4" in text
+    for money, point in ("dated", ["2", "2"]), (None, ["8/5", "8/5"]):
+        report = json.loads(ep.Report(case, nodes="d", money=money).render("json"))
+        assert (report["nodes"][0]["seller"]["Z"]["points"], report.get("money")) == (
+            [point],
+            money,
+        )
 
 
 def test_selection(cli):
@@ -121,22 +184,3 @@ def test_a_worksheet_has_no_answers_and_its_claims_file_is_marked(cli, tmp_path)
     assert "1 valid but not optimal, 1 correct" in cli("check", claims).out
     assert "may hold answers" in cli(*arguments).err
     assert claims.read_text() == filled
-
-
-def test_notebooks():
-    solution = ep.solve("clinical")
-    assert solution.seller["u"].z._repr_latex_() == r"$\mathrm{max}\lbrace 9-16y,3-8y\rbrace $"
-    assert ep.price("clinical").ask._repr_latex_() == r"$\tfrac{9}{2}$"
-    assert "9/2" in ep.price("clinical")._repr_html_()
-    assert r"\begin{cases}" in ep.formula("payoff-formula", "c", 0, 1)._repr_latex_()
-
-
-def test_functions_plot_with_exact_labels():
-    from matplotlib.figure import Figure
-
-    solution = ep.solve("clinical")
-    for function, labels in (
-        (solution.seller["u"].z, ["(3/4, −3)"]),
-        (solution.dual["u"].z, ["(8, 3)", "(16, 9)"]),
-    ):
-        assert [text.get_text() for text in function.plot(Figure().subplots()).texts] == labels

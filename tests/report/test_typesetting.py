@@ -1,35 +1,16 @@
-"""Reports in a real browser, and through a real pdflatex."""
+"""Reports in a real browser, and through the real pdflatex, cmark-gfm and pandoc."""
 
-import subprocess
+import html
+import re
 
 import pytest
 
 import exactprice as ep
 from exactprice.report.formulas import formula_latex
-
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
+from tests.report.readers import browser, compiled, pages, run
 
 
-def compiled(pdflatex, file):
-    arguments = [
-        pdflatex,
-        "-interaction=nonstopmode",
-        "-halt-on-error",
-        "-no-shell-escape",
-        file.name,
-    ]
-    result = subprocess.run(
-        arguments, cwd=file.parent, capture_output=True, text=True, errors="replace"
-    )
-    assert result.returncode == 0, result.stdout[-2000:]
-    return result.stdout
-
-
+@pytest.mark.slow
 def test_latex_compiles_and_fits(program, example, tmp_path):
     pdflatex = program("pdflatex")
     ep.Report(example).save(tmp_path / "report.tex")
@@ -52,27 +33,84 @@ def test_fragments_compile_in_lecture_notes(program, tmp_path):
     assert "Output written" in compiled(pdflatex, notes)
 
 
-def test_html_in_a_browser(program, example, tmp_path):
-    executable = program("chromium", "chromium-browser", "google-chrome")
-    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is in the dev extra")
+@pytest.fixture
+def page(program):
+    with browser(program("chromium", "chromium-browser", "google-chrome")) as chromium:
+        yield chromium.new_page(viewport={"width": 390, "height": 700})
+
+
+SMALLEST_LETTERS = """Math.min(
+    ...[...document.querySelectorAll("svg")].map(
+        svg => svg.getAttribute("font-size") * svg.clientWidth / svg.viewBox.baseVal.width),
+    ...[...document.images].map(image => 8 * 4 / 3 * image.width / image.naturalWidth))"""
+
+
+@pytest.mark.slow
+def test_html_in_a_browser(page, example, tmp_path):
     file, events = tmp_path / "report.html", []
     ep.Report(example).save(file)
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=executable, args=QUIET).new_page()
-        page.set_viewport_size({"width": 820, "height": 700})
-        page.on("request", lambda request: events.append(request.url))
-        page.on("dialog", lambda dialog: (events.append("dialog"), dialog.dismiss()))
-        page.goto(file.as_uri())
-        assert [event for event in events if not event.startswith("data:")] == [file.as_uri()]
-        assert page.evaluate("document.documentElement.scrollWidth") <= 820
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        _, low, high = (
-            page.locator("msubsup").first.locator("*").nth(i).bounding_box() for i in range(3)
-        )
-        assert high["y"] < low["y"]
+    page.on("request", lambda request: events.append(request.url))
+    page.on("dialog", lambda dialog: (events.append("dialog"), dialog.dismiss()))
+    page.goto(file.as_uri())
+    assert [event for event in events if not event.startswith("data:")] == [file.as_uri()]
 
-        node = page.locator("svg a" if page.locator("svg a").count() else "td a").first
-        box = (node.scroll_into_view_if_needed(), node.bounding_box())[1]
-        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        assert page.locator(":target").inner_text().endswith("step 0")
-        assert page.pdf().startswith(b"%PDF")
+    page.locator("svg a").first.click()
+    assert page.locator("details[open]:has(> :target) b").inner_text().endswith("step 0")
+    _, low, high = (
+        each.bounding_box() for each in page.locator(":target msubsup >> nth=0 >> *").all()
+    )
+    assert high["y"] < low["y"]
+
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert page.evaluate(SMALLEST_LETTERS) >= 9
+    for width in 390, 820:
+        page.set_viewport_size({"width": width, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+@pytest.mark.slow
+def test_folds_are_shut_on_screen_and_open_in_print(page, program, tmp_path):
+    page.set_content(ep.Report("clinical", figures=False).render("html"))
+    assert "Algorithm 3.2" not in page.inner_text("body")
+    page.pdf(path=tmp_path / "report.pdf")
+    assert run(program("pdftotext"), tmp_path / "report.pdf", "-").count("Algorithm 3.2") == 3
+
+
+@pytest.mark.slow
+def test_the_handout_takes_three_pages(page, program, tmp_path):
+    report = ep.Report("clinical", brief=True)
+    page.set_content(report.render("html"))
+    margin = dict.fromkeys(["top", "right", "bottom", "left"], "2cm")
+    assert [pages(page.pdf(format=size, margin=margin)) for size in ("A4", "Letter")] == [3, 3]
+    report.save(tmp_path / "handout.tex")
+    assert "(3 pages" in compiled(program("pdflatex"), tmp_path / "handout.tex")
+
+
+@pytest.mark.parametrize("case", ["clinical", "hull-put", "dividend-and-spread"])
+@pytest.mark.parametrize("worksheet", [False, True])
+def test_github_leaves_every_formula_as_it_is(program, case, worksheet):
+    source = ep.Report(case, worksheet=worksheet, money="dated").render("markdown")
+    extensions = "-e", "table", "-e", "strikethrough", "-e", "autolink"
+    shown = run(program("cmark-gfm"), *extensions, input=source)
+    formulas = re.findall(r"\$[^$]*\$", source)
+    assert len(formulas) > 10
+    assert [html.unescape(each) for each in re.findall(r"\$[^$]*\$", shown)] == formulas
+
+
+def test_github_shows_peoples_text_as_text(program, hostile):
+    shown = run(program("cmark-gfm"), "-e", "table", input=ep.Report(hostile).render("markdown"))
+    assert not re.search("<(em|a|code|script)[ >]", re.sub("<pre>.*</pre>", "", shown, flags=re.S))
+    assert r"<td>a|b_$x^$ \input{z} 50% #&amp;~</td>" in shown
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "case, worksheet", [("clinical", False), ("hull-put", False), ("lapse", True)]
+)
+def test_pandoc_makes_a_pdf(program, case, worksheet, tmp_path):
+    program("pdflatex")
+    ep.Report(case, worksheet=worksheet).save(tmp_path / "report.md")
+    run(program("pandoc"), "--fail-if-warnings", "report.md", "-o", "report.pdf", cwd=tmp_path)
+    text = run(program("pdftotext"), tmp_path / "report.pdf", "-")
+    assert "Prices" in text
+    assert not re.search(r"\$|\\[a-z]", text)

@@ -35,6 +35,8 @@ from exactprice.text import one_line, printable
 
 _LONGEST_UNBROKEN = 24  # characters
 _WHOLE = ' class="whole"'
+# The style sheet overrides these two. They are for where it has been stripped.
+_INDENTED, _BESIDE = ' style="margin-left:2em"', ' style="display:inline-block;vertical-align:top"'
 _NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # or it would typeset a title such as "$5 or $6"
 
 
@@ -123,11 +125,12 @@ class _Writer:
                 f"<span>{self.inline(math(words('if '), condition))}</span></div>"
                 for rule, condition in block.cases
             )
-            rows.append(("=", f'<div class="cases">{cases}</div>'))
+            rows.append(("=", f'<div class="cases"{_BESIDE}>{cases}</div>'))
         if block.remark:
             rows.append(("", f"<small>{self.inline(block.remark)}</small>"))
         lines = (
-            f"<div><span>{'' if index else self.inline(block.subject)}</span> "
+            f"<div{_INDENTED * bool(index)}>"
+            f"<span>{'' if index else self.inline(block.subject)}</span> "
             f"<span>{sign}</span> <span>{content}</span></div>"
             for index, (sign, content) in enumerate(rows)
         )
