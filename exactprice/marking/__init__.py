@@ -172,12 +172,11 @@ class _Marking:
         try:
             if key == "pure":
                 return judge_pure(self._solution, claim)
-            verdict = judge_price(self.case, side, claim)
+            own = self.workings[side].on_price(claim) if side in self.workings else None
+            verdict = own or judge_price(self.case, side, claim)
             if verdict.status is Status.UNDECIDED:
                 with suppress(LimitError, UndecidedError):
                     verdict = self._on_closed_form(side, claim)
-            if verdict.is_false and side in self.workings:
-                return self.workings[side].reconsidered(verdict, claim)
         except (InputError, UndecidedError) as error:
             return Question(key).failed(error)
         return verdict

@@ -86,6 +86,10 @@ def read_tolerance(given: Number) -> mpq:
 
 def typed(given: Any) -> str:
     """The characters of an answer. An unquoted decimal in a file keeps its own."""
+    if isinstance(given, Mapping):
+        return "{ " + ", ".join(f"{key} = {typed(value)}" for key, value in given.items()) + " }"
+    if isinstance(given, list | tuple):
+        return f"[{', '.join(map(typed, given))}]"
     return str(getattr(given, "text", given)).strip()
 
 

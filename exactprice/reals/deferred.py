@@ -16,7 +16,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 from gmpy2 import lcm, mpq
 
@@ -34,13 +34,14 @@ _Ends: TypeAlias = tuple[int, int]
 
 _BITS = 384
 _USUAL_DENOMINATORS = int(lcm(*range(1, 102))) * 10**8
+_MOST_REMEMBERED = 50_000
 _PROOF_WORK = 40_000_000  # in products of two terms
 
 
 def deferring(numbers: Iterable[mpq]) -> Callable[[mpq], mpq]:
     """A function that readies these numbers for one long calculation, and leaves rationals be."""
     forms = [x.form for x in numbers if isinstance(x, Real) and not isinstance(x, Deferred)]
-    algebra = Algebra(forms, _PROOF_WORK)
+    algebra = _Calculation(forms)
     made: dict[Form, Deferred] = {}
 
     def defer(number: mpq) -> mpq:
@@ -53,10 +54,19 @@ def deferring(numbers: Iterable[mpq]) -> Callable[[mpq], mpq]:
     return defer
 
 
+class _Calculation(Algebra):
+    def __init__(self, forms: Iterable[Form]) -> None:
+        super().__init__(forms, _PROOF_WORK)
+        self.recent: dict[object, tuple[Deferred, mpq]] = {}
+        """An operation done twice gives one object, which needs no proof to equal itself."""
+
+
 class Deferred(Real):
     __slots__ = ("algebra", "ends", "finer", "operands", "operation", "proof")
 
-    def __init__(self, operation: _Operation, operands: tuple[mpq, ...], algebra: Algebra) -> None:
+    def __init__(
+        self, operation: _Operation, operands: tuple[mpq, ...], algebra: _Calculation
+    ) -> None:
         self.operation, self.operands, self.algebra = operation, operands, algebra
         self.finer: tuple[int, _Ends] | None = None
         self.proof: tuple[Algebra, Quotient] | None = None
@@ -126,16 +136,25 @@ class Deferred(Real):
     def longest_coefficient(self) -> int:
         return 64 * _BITS  # for limits on memory, as it keeps the numbers that it was made from
 
-    def _then(self, operation: _Operation, *others: mpq | int) -> mpq:
-        """The result of an operation, as a rational if it is proven to be a simple one."""
-        operands = (other if isinstance(other, Real) else _rational(other) for other in others)
-        result = Deferred(operation, (self, *operands), self.algebra)
-        lower, upper = (end * _USUAL_DENOMINATORS for end in result.ends)
+    def _then(self, operation: _Operation, other: mpq | int = ONE) -> mpq:
+        is_real, recent = isinstance(other, Real), self.algebra.recent
+        key = operation, id(self), is_real, id(other) if is_real else (other := _rational(other))
+        if (known := recent.get(key)) is None:
+            if len(recent) > _MOST_REMEMBERED:
+                recent.clear()
+            operands = (self,) if operation == "1/" else (self, cast(mpq, other))
+            made = Deferred(operation, operands, self.algebra)
+            known = recent[key] = made, made._simplified()
+        return known[1]
+
+    def _simplified(self) -> mpq:
+        """As a rational, if it is proven to be a simple one."""
+        lower, upper = self.ends[0] * _USUAL_DENOMINATORS, self.ends[1] * _USUAL_DENOMINATORS
         if (whole := upper >> _BITS) << _BITS >= lower and upper - lower < 1 << _BITS - 32:
             candidate = mpq(whole, _USUAL_DENOMINATORS)
-            if result._is_proven(candidate):
+            if self._is_proven(candidate):
                 return candidate
-        return result
+        return self
 
     def _is_proven(self, rational: mpq) -> bool:
         with suppress(ExhaustedError, UndecidedError):
@@ -207,7 +226,8 @@ def _ends(number: mpq | int, bits: int) -> _Ends:
 def _rational(number: mpq | int) -> mpq:
     if not isinstance(number, mpq):
         form_of(number)  # refuses a member of another field
-    return mpq(number)
+        return mpq(number)
+    return number
 
 
 def _is(number: mpq | int, rational: mpq) -> bool:

@@ -42,6 +42,9 @@ class Interval(NamedTuple):
         return Interval(self.lower - other.upper, self.upper - other.lower)
 
     def times(self, other: Interval) -> Interval:
+        if self.lower is self.upper or other.lower is other.upper:
+            point, rest = (self, other) if self.lower is self.upper else (other, self)
+            return rest.scaled(point.lower)
         products = [a * b for a in self for b in other]
         return Interval(min(products), max(products))
 
@@ -50,11 +53,15 @@ class Interval(NamedTuple):
         return self.times(Interval(1 / other.upper, 1 / other.lower))
 
     def plus(self, other: Interval) -> Interval:
+        if self.lower is self.upper and other.lower is other.upper:
+            return Interval.at(self.lower + other.lower)
         return Interval(self.lower + other.lower, self.upper + other.upper)
 
     def scaled(self, factor: mpq) -> Interval:
+        if self.lower is self.upper:
+            return Interval.at(self.lower * factor)
         ends = self.lower * factor, self.upper * factor
-        return Interval(min(ends), max(ends))
+        return Interval(*ends[:: 1 if factor >= 0 else -1])
 
     def exp(self, bits: int) -> Interval:
         if max(-self.lower, self.upper) > _LARGEST_EXPONENT:

@@ -66,6 +66,8 @@ class Real(FieldElement):
         return "~" + to_figures(self)
 
     def __add__(self, other: mpq | int, /) -> mpq:
+        if other is ZERO:
+            return self
         return _sum([*self.form, *form_of(other)])
 
     def __mul__(self, other: mpq | int, /) -> mpq:
@@ -74,14 +76,23 @@ class Real(FieldElement):
         if len(self.form) * len(form_of(other)) > _MOST_TERMS:
             return _unexpanded(self, ONE) * _unexpanded(other, ONE)
         return _sum(
-            term
+            (monomial, size * first_size * second_size)
             for first, first_size in self.form
             for second, second_size in form_of(other)
-            for term in form_of(_product([*first, *second], first_size * second_size))
+            for monomial, size in _times(first, second)
         )
 
     def __pow__(self, exponent: int, /) -> mpq:
         return power(self, mpq(exponent))
+
+    def compare(self, other: mpq | int) -> int:
+        if type(self) is Real and type(other) is Real:  # as a lattice's prices are, over and over
+            if self.form == other.form:
+                return 0
+            ours, theirs = _enclose(self.form, 64), _enclose(other.form, 64)
+            if ours.lower > theirs.upper or ours.upper < theirs.lower:
+                return 1 if ours.lower > theirs.upper else -1
+        return super().compare(other)
 
     def sign(self) -> int:
         if len(self.form) == 1:
@@ -220,6 +231,11 @@ def _product(powers: Iterable[tuple[Atom, mpq]], size: mpq = ONE) -> mpq:
     return math.prod(outside, start=_sum([(frozenset(kept), size)]))
 
 
+@lru_cache(maxsize=4096)
+def _times(first: Monomial, second: Monomial) -> Form:
+    return form_of(_product([*first, *second]))
+
+
 def _collect(pairs: Iterable[tuple[_Key, mpq]]) -> Mapping[_Key, mpq]:
     totals: dict[_Key, mpq] = {}
     for key, amount in pairs:
@@ -273,14 +289,20 @@ def _precisions() -> Iterator[int]:
         bits *= 4
 
 
+@lru_cache(maxsize=4096)
 def _enclose(form: Form, bits: int) -> Interval:
     total = Interval(ZERO, ZERO)
     for monomial, size in form:
-        logarithm = Interval(ZERO, ZERO)
-        for atom, exponent in monomial:
-            logarithm = logarithm.plus(_enclose_log(atom, bits).scaled(exponent))
-        total = total.plus(logarithm.exp(bits).scaled(size))
+        total = total.plus(_enclose_monomial(monomial, bits).scaled(size))
     return total
+
+
+@lru_cache(maxsize=4096)
+def _enclose_monomial(monomial: Monomial, bits: int) -> Interval:
+    logarithm = Interval(ZERO, ZERO)
+    for atom, exponent in monomial:
+        logarithm = logarithm.plus(_enclose_log(atom, bits).scaled(exponent))
+    return logarithm.exp(bits)
 
 
 @lru_cache(maxsize=4096)

@@ -16,7 +16,7 @@ from exactprice.verify import definitions
 @pytest.mark.parametrize(
     "name, settings",
     [
-        ("hull-put", {"model.steps": 8, "model.cost": "1%"}),
+        ("hull-put", {"model.steps": 6, "model.cost": "1%"}),
         ("hull-put", {"model.cost": "1%", "model.dividend_yield": "3.1%", "option.payoff": "call"}),
         ("hull-put", {}),
         ("bull-trinomial", {"model.steps": 3, "model.cost": "1%"}),

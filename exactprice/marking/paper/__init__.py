@@ -23,7 +23,7 @@ from exactprice.marking.paper.outcomes import OWN_ROUNDING
 from exactprice.marking.paper.own import Origin, merged, rounded_trees
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.paper.stopping import Stopping
-from exactprice.marking.verdict import Status, Verdict
+from exactprice.marking.verdict import Question, Status, Verdict
 from exactprice.marking.written import Written
 from exactprice.pricing.induction import ALGORITHMS, DUAL, Side
 
@@ -47,13 +47,15 @@ class Working:
     def verdicts(self) -> list[Verdict]:
         return [*self._primal.verdicts(), *self._dual.verdicts(), *self._on_processes()]
 
-    def reconsidered(self, verdict: Verdict, claim: Written) -> Verdict:
-        """A wrong price may yet be what the person's own functions give."""
+    def on_price(self, claim: Written) -> Verdict | None:
+        """The verdict on a price that is not the true one, but is what their own functions give."""
+        if not (self._primal.claims or self._dual.claims) or claim.admits(self.setting.price):
+            return None
         prices = merged([*self._primal.prices().items(), *self._dual.prices().items()])
         origins = [origin for price, origin in prices.items() if claim.admits(price)]
-        question, truth = verdict.question, claim.shown(self.setting.price)
-        if not origins or question is None:
-            return verdict
+        question, truth = Question(self.setting.side), claim.shown(self.setting.price)
+        if not origins:
+            return None
         if min(origins) is Origin.SLIP:
             hint = "It follows from your functions."
             detail = f"{claim} is not the {question}, which is {truth}. {hint}"

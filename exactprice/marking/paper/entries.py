@@ -81,7 +81,7 @@ def readings(taken: Iterable[tuple[Written, mpq]]) -> str:
     fractions = {
         str(written): str(number)
         for written, number in taken
-        if not isinstance(number, Real) and number != written.value and number.denominator < 1000
+        if not isinstance(number, Real) and number != written.value and number.denominator < 100
     }
     shown = [f"{text} as {number}" for text, number in fractions.items()][:_MOST_READINGS_SHOWN]
     return f" (Reading {', '.join(shown)}.)" if shown else ""

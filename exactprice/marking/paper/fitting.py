@@ -116,7 +116,7 @@ def _fit_solution(rule: Rule, function: Function, system: System) -> Fit:
     settled: System | None = system
     fit = Fit.EXACT
     while settled and settled.open:
-        name = max((n for each in settled.open for n in each.unknowns), key=settled.leverage)
+        name = _most_telling(rule, settled)
         if not settled.boxes[name].holds(rule.face[name]):
             fit = Fit.LOOSE
         settled = settled.pinned(name, settled.boxes[name].nearest(rule.face[name]))
@@ -131,6 +131,16 @@ def _fit_solution(rule: Rule, function: Function, system: System) -> Fit:
         if any(_is_out_of_reach(rule, function, system.boxes, miss.at) for miss in misses):
             return Fit.NONE
     return Fit.UNKNOWN
+
+
+def _most_telling(rule: Rule, system: System) -> str:
+    """The open unknown whose rounding could hide the most, and so is the first taken as written."""
+
+    def reach(name: str) -> mpq:
+        lower, upper = rule.unknowns[name].box
+        return (upper - lower) * system.leverage(name)
+
+    return max((name for equation in system.open for name in equation.unknowns), key=reach)
 
 
 def _improved(rule: Rule, function: Function, reading: Reading, spare: Boxes) -> Iterator[Reading]:

@@ -17,15 +17,16 @@ from exactprice.market.node import lapse_name
 from exactprice.market.paths import find_node
 from exactprice.marking.paper.differences import explain, the_right_function
 from exactprice.marking.paper.fitting import Fit
-from exactprice.marking.paper.money import Money, in_own_terms
+from exactprice.marking.paper.money import Money
 from exactprice.marking.paper.notation import read_function
-from exactprice.marking.paper.outcomes import OWN_ROUNDING
+from exactprice.marking.paper.outcomes import LOOSE, OWN_ROUNDING
 from exactprice.marking.paper.own import Origin, OwnInduction, Step, Ways, merged, rounded_trees
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.paper.shapes import Claimed, is_finite
 from exactprice.marking.verdict import Question, Status, Verdict
-from exactprice.marking.written import Written
+from exactprice.marking.written import Written, typed
 from exactprice.pricing.induction import Algorithm, F, NodeFunctions, price_from
+from exactprice.pricing.restating import in_own_terms
 
 _LAPSE = (
     "It ignores the lapse instant: the holder may still walk away after the last step, "
@@ -39,6 +40,7 @@ class FunctionMarking(Generic[F]):
     algorithm: Algorithm[F]
     is_dual: bool
     claims: dict[Step, Claimed] = field(default_factory=dict)
+    texts: dict[Step, str] = field(default_factory=dict)
     unread: list[Verdict] = field(default_factory=list)
     """On the answers that are blank or unreadable."""
 
@@ -49,7 +51,10 @@ class FunctionMarking(Generic[F]):
                 self._read_table(letter, self.setting.working.table[key])
 
     def verdicts(self) -> list[Verdict]:
-        verdicts = [self._judge(letter, node) for letter, node in self._steps()]
+        verdicts = [
+            replace(self._judge(letter, node), given=self.texts[letter, node.name])
+            for letter, node in self._steps()
+        ]
         for index, verdict in enumerate(verdicts):
             if verdict.status is Status.WRONG:
                 verdicts[index] = replace(verdict, is_first_error=True)
@@ -116,8 +121,9 @@ class FunctionMarking(Generic[F]):
             self.own.origins.get(step),
         )
         if self._fits[step] is Fit.LOOSE or origin is Origin.ROUNDING:
-            detail = f"{OWN_ROUNDING} {the_right_function(claim, truth)}"
-            return question.verdict(Status.ROUNDED, detail, hint=OWN_ROUNDING)
+            reason = LOOSE if self._fits[step] is Fit.LOOSE else OWN_ROUNDING
+            detail = f"{reason} {the_right_function(claim, truth)}"
+            return question.verdict(Status.ROUNDED, detail, hint=reason)
         if self._fits[step] is Fit.UNKNOWN and origin is None:
             doubt = (
                 "Its decimals can be read in too many ways. Write it as a max, or by its points."
@@ -162,7 +168,7 @@ class FunctionMarking(Generic[F]):
             if isinstance(claim, Verdict):
                 self.unread.append(claim)
             else:
-                self.claims[letter, name] = claim
+                self.claims[letter, name], self.texts[letter, name] = claim, typed(answer)
 
     def _name(self, key: str) -> str:
         try:

@@ -34,7 +34,20 @@ class Guide:
     def twins(self) -> dict[Path, Path]:
         return dict(zip(all_paths(self.tree), all_paths(self.worked), strict=True))
 
-    def forced(self) -> Iterator[tuple[str, Path, mpq]]:
+    def narrowed(self, letter: str, given: Mapping[Path, Written]) -> dict[Path, Written] | None:
+        """With each value that is forced in place of its decimal. None if one does not round it."""
+        forced = {
+            path: self.forced[letter, path] for path in given if (letter, path) in self.forced
+        }
+        if not all(given[path].admits(value) for path, value in forced.items()):
+            return None
+        return {**given, **{path: Written(given[path].text, x) for path, x in forced.items()}}
+
+    @cached_property
+    def forced(self) -> dict[tuple[str, Path], mpq]:
+        return {(letter, path): value for letter, path, value in self._forced()}
+
+    def _forced(self) -> Iterator[tuple[str, Path, mpq]]:
         """The values of chi, S, p and P that every optimal answer shares.
 
         An optimal answer takes the caps apart as the algorithm does. So it must agree with it for

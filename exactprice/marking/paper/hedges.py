@@ -24,7 +24,7 @@ from exactprice.marking.paper.entries import (
     simplest,
 )
 from exactprice.marking.paper.functions import FunctionMarking
-from exactprice.marking.paper.holdings import Box, ConfinedHedging, Holding
+from exactprice.marking.paper.holdings import Box, ConfinedHedging, Holding, is_predictable
 from exactprice.marking.paper.outcomes import Assessor, remarked
 from exactprice.marking.paper.own_trades import OwnTrades
 from exactprice.marking.paper.setting import Setting
@@ -36,8 +36,8 @@ from exactprice.verify import definitions
 
 def judge_hedge(setting: Setting, functions: FunctionMarking[PiecewiseLinear]) -> Verdict:
     hedge = _Hedge(setting)
-    verdict = hedge.verdict()
-    if verdict.is_false and OwnTrades(setting, hedge.given, hedge.tau, functions).follow():
+    verdict, trades = hedge.verdict(), OwnTrades(setting, hedge.given, hedge.tau, functions)
+    if verdict.status is not Status.CORRECT and is_predictable(hedge.given) and trades.follow():
         return hedge.assessor.rounded()
     if verdict.is_false and (other := setting.in_other_money) and _Hedge(other).verdict().passes():
         return remarked(verdict, setting.money.mismatch)
@@ -84,7 +84,8 @@ class _Hedge:
             x.cash.slack or x.shares.slack for x in self.given.values()
         ):
             return best
-        if (loose := self._cheapest(lambda path, shares: None)) is None:
+        loose = is_predictable(self.given) and self._cheapest(lambda path, shares: None)
+        if not loose:
             return self._judged(self._as_computed()) if best.status is Status.INVALID else best
         if (verdict := self._judged(loose)).is_false:
             return verdict
@@ -92,7 +93,7 @@ class _Hedge:
         for reading in self._natural, lambda _, x: simplest(x), lambda _, x: x.value:
             if (held := self._cheapest(reading)) and not (verdict := self._judged(held)).is_false:
                 return replace(verdict, detail=verdict.detail + readings(self._taken(held)))
-        return self.assessor.rounded()
+        return self.assessor.loose()
 
     def _judged(self, chosen: Mapping[Path, Portfolio]) -> Verdict:
         tree, held = self.setting.tree, _completed(self.setting.tree, chosen)

@@ -52,6 +52,18 @@ class Holding(NamedTuple):
         return Box(held.scaled(1 / units.reinvested), (floor,), (ceiling,))
 
 
+def is_predictable(given: Mapping[Path, Holding]) -> bool:
+    """Siblings hold one portfolio, which nobody rounds both up and down."""
+    first: dict[tuple[Path, Units], Holding] = {}
+    return all(
+        ours.places != theirs.places or ours.value == theirs.value or ours.tolerance
+        for path, holding in given.items()
+        for ours, theirs in zip(
+            holding[:2], first.setdefault((path[:-1], holding.units), holding)[:2], strict=True
+        )
+    )
+
+
 class Box(NamedTuple):
     """Portfolios in the paper's terms: cash lies between lines, as dividends depend on shares."""
 

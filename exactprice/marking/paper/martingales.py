@@ -21,13 +21,13 @@ from exactprice.marking.paper.entries import (
 from exactprice.marking.paper.guides import Guide, following_mass
 from exactprice.marking.paper.outcomes import Assessor, remarked
 from exactprice.marking.paper.setting import Setting
-from exactprice.marking.paper.stopping import Stopping, misses, preferences, usable
+from exactprice.marking.paper.stopping import Stopping, preferences, usable
 from exactprice.marking.paper.weights import Measure, Preference, Ranges, as_written
 from exactprice.marking.verdict import Status, Verdict
 from exactprice.marking.written import Written
 from exactprice.pricing.given_stopping import greatest_value, value_of_stopping
 from exactprice.pricing.stopping import stopped_tree
-from exactprice.rational import Extended
+from exactprice.rational import ONE, Extended
 from exactprice.reals.intervals import Interval
 from exactprice.verify import definitions
 
@@ -60,7 +60,8 @@ def _read_measure(setting: Setting, letter: str) -> dict[Path, Written]:
     forks = [path for path in all_paths(tree) if len(tree[path[-1]].successors) > 1]
     if isinstance(given, Mapping):
         table = read_table(setting, letter, setting.number)
-        if (first := table.get((tree.root.name,))) is None or first.admits(mpq(1)):
+        first, are_forks = table.get((tree.root.name,)), set(table) <= set(forks)
+        if first is None or first.admits(ONE) or not are_forks:
             return table
     else:
         with located(setting.working.at(letter)):
@@ -84,9 +85,8 @@ class _Martingale:
     @cached_property
     def assessor(self) -> Assessor:
         numbers = [*self.measure.given.values(), *self.prices.values()]
-        return Assessor(self.setting, f"{self._letter} and S", "The expected payoff is").writing(
-            numbers
-        )
+        assessor = Assessor(self.setting, f"{self._letter} and S", "The expected payoff is")
+        return assessor.writing(numbers)
 
     def verdict(self) -> Verdict:
         self._require_prices()
@@ -111,7 +111,7 @@ class _Martingale:
             verdict, is_stretched = self._judged(measure, on_mass, on_prices, may_stretch=True)
             if verdict.status is Status.CARRIED_FORWARD or (verdict.passes() and not is_stretched):
                 return verdict
-            best = self.assessor.rounded() if verdict.passes() else best
+            best = self.assessor.loose() if verdict.passes() else best
             if not self._has_decimals():
                 break
         return best
@@ -141,10 +141,9 @@ class _Martingale:
     def _stops(self) -> dict[Path, bool] | None:
         """Where the stopping time falls, if it is a pure one."""
         chi, tree = self.stopping.chi, self.setting.tree
-        is_pure = all(x in (0, 1) for x in chi.values()) and not definitions.mixed_stopping_time(
-            tree, chi
-        )
-        return {path: bool(x) for path, x in chi.items()} if is_pure else None
+        if any(x not in (0, 1) for x in chi.values()) or definitions.mixed_stopping_time(tree, chi):
+            return None
+        return {path: bool(x) for path, x in chi.items()}
 
     @cached_property
     def _guides(self) -> list[Guide]:
@@ -154,9 +153,9 @@ class _Martingale:
         """The last is the algorithm for this very stopping time, if it is pure."""
         true, times = self.setting.tree, 1 if self.setting.side == "ask" else -1
         guides = [Guide(true, tree)] if times == 1 or not self._stops else []
-        return guides + (
-            [Guide(true, stopped_tree(tree, self._stops, times))] if self._stops else []
-        )
+        if self._stops:
+            guides.append(Guide(true, stopped_tree(tree, self._stops, times)))
+        return guides
 
     @cached_property
     def _goal(self) -> tuple[str, Extended]:
@@ -209,19 +208,18 @@ class _Martingale:
         for path, written in self.prices.items():
             node = tree[path[-1]]
             box = Interval(*map(self.setting.money.units(node).paper_price, written.interval))
-            if (spread := box.meet(Interval(node.bid, node.ask))) is None:
+            forced = guide.forced.get(("S", path))
+            allowed = Interval(node.bid, node.ask) if forced is None else Interval.at(forced)
+            if (spread := box.meet(allowed)) is None:
                 return True
             spreads[path] = spread
-        boxes = {path: written.interval for path, written in self.measure.given.items()}
-        if misses(guide, self._letter, boxes) or misses(guide, "S", spreads):
-            return True
-        chances, parts = self.measure.chances(), self.stopping.exercised.parts()
-        if self._stops:
-            parts = {path: Interval.at(chi[path]) for path in chi}
+        given = guide.narrowed(self._letter, self.measure.given)
+        chances = None if given is None else replace(self.measure, given=given).chances()
+        parts = (
+            {path: Interval.at(chi[path]) for path in chi} if self._stops else self.stopping.parts()
+        )
         if chances is None or parts is None:
             return True
-        ranges = (
-            {guide.twins[path]: x for path, x in of.items()} for of in (parts, chances, spreads)
-        )
+        ranges = ({guide.twins[path]: of[path] for path in of} for of in (parts, chances, spreads))
         best = self.setting.price if self.setting.side == "ask" else -self.setting.price
         return greatest_value(guide.worked, *ranges) < best

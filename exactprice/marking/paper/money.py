@@ -7,12 +7,10 @@ from __future__ import annotations
 
 from enum import StrEnum
 
-from gmpy2 import mpq
-
-from exactprice.functions import Concave, Line, PiecewiseLinear
 from exactprice.market import Node
 from exactprice.market.node import Units
 from exactprice.pricing.induction import F
+from exactprice.pricing.restating import in_own_terms
 
 _PAPER = Units()
 
@@ -38,19 +36,7 @@ class Money(StrEnum):
         )
 
 
-def in_own_terms(function: F, units: Units) -> F:
-    """One of the paper's functions, as a person with these units writes it."""
-    if units == _PAPER:
-        return function
-    if isinstance(function, Concave):
-        corners = function.points
-        return Concave(tuple((units.dated_price(x), y / units.discount) for x, y in corners))
-    lines = (Line(-units.dated_price(-s), cash / units.discount) for s, cash in function.lines)
-    breakpoints = (y * units.reinvested for y in function.breakpoints)
-    return PiecewiseLinear(tuple(lines), tuple(breakpoints), function.infinity)
-
-
 def in_paper_terms(function: F, units: Units) -> F:
-    unit: mpq = units.discount * units.reinvested
+    unit = units.discount * units.reinvested
     inverse = Units(1 / units.discount, 1 / units.reinvested, -units.earned / unit)
     return in_own_terms(function, inverse)

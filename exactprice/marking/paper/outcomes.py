@@ -15,6 +15,7 @@ from exactprice.verify.definitions import Violation
 
 _MOST_VIOLATIONS_SHOWN = 3
 OWN_ROUNDING = "It follows from your own rounded numbers."
+LOOSE = "It is right if the rounding of one of its numbers makes up for that of another."
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,9 @@ class Assessor:
 
     def rounded(self) -> Verdict:
         return self.said(Status.ROUNDED, OWN_ROUNDING)
+
+    def loose(self) -> Verdict:
+        return self.said(Status.ROUNDED, LOOSE)
 
     def undecided(self) -> Verdict:
         return self.said(

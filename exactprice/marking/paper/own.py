@@ -19,11 +19,12 @@ from gmpy2 import mpq
 
 from exactprice.market import Node, Tree
 from exactprice.marking.paper.fitting import Fit
-from exactprice.marking.paper.money import Money, in_own_terms, in_paper_terms
-from exactprice.marking.paper.rounding import figure, thinned, written_down
+from exactprice.marking.paper.money import Money, in_paper_terms
+from exactprice.marking.paper.rounding import figure, thinned, with_quotes_of, written_down
 from exactprice.marking.paper.shapes import Claimed, is_finite
 from exactprice.marking.written import Written
 from exactprice.pricing.induction import Algorithm, NodeFunctions, every_node
+from exactprice.pricing.restating import in_own_terms
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -168,6 +169,8 @@ class OwnInduction:
             self.origins[key] = origin
         kind = type(ways[0][0])
         faces = [(in_paper_terms(f, units), origin) for f in claim.faces if isinstance(f, kind)]
+        if faces and kept and (mixed := with_quotes_of(faces[0][0], kept[0][0])):
+            faces.append((mixed, origin))
         return [*faces[:1], *(kept or ways[:1]), *faces[1:]]
 
 

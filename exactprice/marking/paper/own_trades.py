@@ -26,7 +26,7 @@ from exactprice.pricing.hedging import rebalance
 from exactprice.rational import ZERO
 
 _MOST_CARRIED = 3  # readings of one holding, beside its face
-_MOST_FUNCTIONS = 8  # ways of having w
+_MOST_FUNCTIONS = 8  # versions of one function
 
 
 @dataclass(frozen=True)
@@ -104,8 +104,9 @@ class OwnTrades:
     def _may(self, node: Node, letter: str, held: Portfolio) -> bool:
         """Whether the buyer can afford to exercise (u) or to wait (v), or it is the cheaper."""
         at = self.setting.solution.buyer[node.name]
-        choice: PiecewiseLinear = getattr(at, letter)
-        return choice(held.shares) <= max(held.cash, at.z.at(held.shares))
+        choices = [getattr(at, letter), *self._own(letter, node)]
+        least = max(z.at(held.shares) for z in [at.z, *self._own("z", node)])
+        return any(choice(held.shares) <= max(held.cash, least) for choice in choices)
 
     def _may_hold(self, node: Node, position: _Position) -> bool:
         """Whether the trade that is due, if any, is too small to show."""
@@ -151,10 +152,13 @@ class OwnTrades:
     def _versions(self, node: Node) -> list[tuple[Node, PiecewiseLinear]]:
         """The node and its w, as they are and as the person may have them."""
         true = self.setting.solution.functions(self.setting.side)[node.name].w
-        ways = self.functions.own.ways["w", node.name] if self.functions.claims else {}
-        own = [w for w, origin in ways.items() if origin is Origin.ROUNDING][:_MOST_FUNCTIONS]
         nodes = [node, *(tree[node.name] for tree in self.functions.rounded[:1])]
-        return list(product(nodes, [true, *own]))
+        return list(product(nodes, [true, *self._own("w", node)]))
+
+    def _own(self, letter: str, node: Node) -> list[PiecewiseLinear]:
+        """The rounded versions that the person may have of one of the true functions."""
+        ways = self.functions.own.ways[letter, node.name] if self.functions.claims else {}
+        return [f for f, origin in ways.items() if origin is Origin.ROUNDING][:_MOST_FUNCTIONS]
 
 
 def _distinct(portfolios: Iterator[Portfolio]) -> Iterator[Portfolio]:

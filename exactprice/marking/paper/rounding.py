@@ -1,7 +1,7 @@
 """What rounding does to a function."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations, repeat
 
 from gmpy2 import mpq
 
@@ -24,14 +24,32 @@ def written_down(function: F, places: int) -> F:
         corners = {figure(x, places): figure(value, places) for x, value in function.points}
         return Concave(tuple(corners.items()))
     lines = [Line(*(figure(number, places) for number in line)) for line in function.lines]
-    return joined(lines) if lines else function
+    return joined(lines, function.breakpoints) if lines else function
 
 
-def joined(lines: Sequence[Line]) -> PiecewiseLinear:
-    """Each line in turn until it meets the next, leaving out any that gets no room."""
+def with_quotes_of(face: F, exact: F) -> F | None:
+    """The amounts as they were written, by one who knows which quotes the other numbers are."""
+    if isinstance(face, Concave):
+        corners = zip(exact.points, face.points, strict=False)
+        is_alike = len(face.points) == len(exact.points)
+        return Concave(tuple((x, value) for (x, _), (_, value) in corners)) if is_alike else None
+    if face.infinity or len(face.lines) != len(exact.lines):
+        return None
+    lines = zip(exact.lines, face.lines, strict=True)
+    return joined([Line(slope, intercept) for (slope, _), (_, intercept) in lines])
+
+
+def joined(lines: Sequence[Line], near: Sequence[mpq] = ()) -> PiecewiseLinear:
+    """Each line in turn until it meets the next, leaving out any that gets no room.
+
+    Lines that rounding has made parallel met far away, `near` these points. The one that held
+    around 0 is kept.
+    """
     kept: list[Line] = []
     joins: list[mpq] = []
-    for line in lines:
+    for line, start in zip(lines, chain([ZERO], near, repeat(ZERO)), strict=False):
+        if kept and line.slope == kept[-1].slope and start < 0:
+            del kept[-1], joins[-1:]
         while joins and line.slope != kept[-1].slope and kept[-1].crossing(line) <= joins[-1]:
             del kept[-1], joins[-1]
         if not kept or line.slope != kept[-1].slope:

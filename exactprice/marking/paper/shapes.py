@@ -130,7 +130,7 @@ def _continuous(lines: list[Line], joins: list[mpq]) -> Iterator[PiecewiseLinear
     if all(left == right for _, left, right in sides):
         yield PiecewiseLinear(tuple(lines), tuple(joins))
         return
-    yield joined(lines)
+    yield joined(lines, joins)
     for index in 1, 2:
         yield through([(side[0], side[index]) for side in sides], lines[0].slope, lines[-1].slope)
 
@@ -200,6 +200,8 @@ def _each_gets_its_own(choices: list[list[int]]) -> bool:
 def _fit_point(x: Written, value: Written, function: Function) -> Fit:
     if not isinstance(height := function(x.value), Infinity) and value.admits(height):
         return Fit.EXACT
+    if not x.value and not isinstance(function, Concave):  # chosen, so not rounded
+        return Fit.NONE
     near = [*x.interval, *(corner for corner, _ in function.points if x.admits(corner))]
     heights = [y for y in map(function, near) if not isinstance(y, Infinity)]
     lowest, highest = value.interval

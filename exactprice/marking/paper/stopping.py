@@ -6,22 +6,21 @@ proven that none is: they miss a value that is forced, or fall short whatever th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from exactprice.errors import InputError
-from exactprice.market import Path, Tree
+from exactprice.market import Tree
 from exactprice.marking.paper.entries import is_lapse, read_table, read_tau, readings, simplest
 from exactprice.marking.paper.guides import Guide, following_chi
 from exactprice.marking.paper.outcomes import Assessor, remarked
 from exactprice.marking.paper.setting import Setting
-from exactprice.marking.paper.weights import Exercised, Numbers, Preference, as_written
+from exactprice.marking.paper.weights import Exercised, Numbers, Preference, Ranges, as_written
 from exactprice.marking.verdict import Verdict
 from exactprice.marking.written import Written
 from exactprice.pricing.given_stopping import greatest_value, value_of_stopping
-from exactprice.reals.intervals import Interval
 from exactprice.verify import definitions
 
 _LAPSE = "Exercise can lose money: on a path with no stop listed, the option lapses."
@@ -69,6 +68,11 @@ class Stopping:
     def guide(self) -> Guide:
         return Guide(self.setting.tree, self.setting.tree)
 
+    def parts(self) -> Ranges | None:
+        """What λ may be, if χ is optimal. None if it cannot be."""
+        given = self.guide.narrowed("chi", self.exercised.given)
+        return None if given is None else Exercised(self.setting.tree, given).parts()
+
     @cached_property
     def _assessor(self) -> Assessor:
         measure = "Its greatest expected payoff is"
@@ -107,14 +111,11 @@ class Stopping:
                 best = best or chi
         if best:
             self.chi = best
-        return self._assessor.rounded() if best else None
+        return self._assessor.loose() if best else None
 
     def _is_refuted(self) -> bool:
-        parts = self.exercised.parts()
-        boxes = {path: number.interval for path, number in self.exercised.given.items()}
-        if parts is None or misses(self.guide, "chi", boxes):
-            return True
-        return greatest_value(self.setting.tree, parts) < self.setting.price
+        parts = self.parts()
+        return parts is None or greatest_value(self.setting.tree, parts) < self.setting.price
 
     def _judged(self, chi: Numbers) -> Verdict:
         tree, side, self.chi = self.setting.tree, self.setting.side, chi
@@ -124,9 +125,3 @@ class Stopping:
             violations = definitions.stopping_time(tree, self.stops)
             violations = violations or definitions.exercise_is_allowed(tree, chi)
         return self._assessor.verdict(violations, lambda: value_of_stopping(tree, chi, side))
-
-
-def misses(guide: Guide, letter: str, boxes: Mapping[Path, Interval]) -> bool:
-    """Whether a number fails to round a value that every optimal answer has."""
-    forced = ((path, value) for each, path, value in guide.forced() if each == letter)
-    return any(path in boxes and not boxes[path].holds(value) for path, value in forced)

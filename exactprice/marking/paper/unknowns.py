@@ -108,14 +108,18 @@ class System:
         return self.given(Polynomial.unknown(name) - Polynomial.constant(value))
 
     def leverage(self, name: str) -> mpq:
-        """How far an unknown can move the open equations."""
-        lower, upper = self.boxes[name]
+        """How fast an unknown can move the open equations."""
         factors = (equation.split(name)[0].range(self.boxes) for equation in self.open)
-        return (upper - lower) * max(abs(end) for factor in factors for end in factor)
+        return max(abs(end) for factor in factors for end in factor)
 
 
 def _narrow(equation: Polynomial, boxes: dict[str, Interval]) -> bool:
     """Shrinks each box to what the others leave possible. False if nothing is."""
+    match [names for names in equation.terms if names]:
+        case [(name,)]:  # the usual case, in which one decimal is one coefficient
+            value = -equation.terms.get((), ZERO) / equation.terms[name,]
+            boxes[name], before = Interval.at(value), boxes[name]
+            return before.holds(value)
     for name in equation.unknowns:
         factor, rest = equation.split(name)
         if not (divisor := factor.range(boxes)).holds(ZERO):
