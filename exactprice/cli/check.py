@@ -9,6 +9,7 @@ from exactprice.casefile.document import is_spreadsheet
 from exactprice.casefile.text import read_bytes
 from exactprice.cli import common
 from exactprice.errors import InputError, located
+from exactprice.market import ArbitrageError
 from exactprice.marking import Status, Verdict, judge, judge_file, require_answers
 from exactprice.marking.written import read_tolerance
 from exactprice.text import one_line, wrapped
@@ -49,7 +50,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    case, notes = common.read_case(arguments), list[str]()
+    try:
+        case = common.read_case(arguments)
+    except ArbitrageError:  # which the marker raises again, unless finding it is the question
+        case = common.read_unchecked_case(arguments)
+    notes: list[str] = []
     verdicts = _verdicts(case, arguments, notes)
     counts = Counter(verdict.status for verdict in verdicts)
     answered = [verdict for verdict in verdicts if verdict.status is not Status.BLANK]

@@ -1,6 +1,6 @@
 """Marking a person's own working. docs/claims.md describes how it is written."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
@@ -13,6 +13,7 @@ from exactprice.casefile.document import is_spreadsheet, parse_document
 from exactprice.casefile.section import Section, as_table, key_hint
 from exactprice.errors import InputError, LimitError, UndecidedError, located, quoted
 from exactprice.marking import paper
+from exactprice.marking.arbitrage import judge_arbitrage
 from exactprice.marking.paper.money import Money
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.prices import judge_price, judge_pure
@@ -26,7 +27,7 @@ from exactprice.reals.printing import to_figures
 
 __all__ = ["Question", "Status", "Verdict", "check", "judge", "judge_file"]
 
-_KEYS = (*SIDES, "price", "pure", "money", "tree", *PARTIES.values())
+_KEYS = (*SIDES, "price", "pure", "money", "tree", "arbitrage", *PARTIES.values())
 _HINTS = {"value": "Did you mean price, or value under [claims.tree]?"}
 _IRRATIONAL_NODES = 1_000  # at which functions are judged in irrational numbers
 
@@ -49,9 +50,15 @@ def check(
 
 
 def judge(
-    case: CaseLike, claims: Mapping[str, Any] | None = None, *, tolerance: Number = 0
+    case: CaseLike,
+    claims: Mapping[str, Any] | None = None,
+    *,
+    tolerance: Number = 0,
+    only: Callable[[Question], bool] = lambda question: True,
 ) -> list[Verdict]:
     """A verdict on every question in the claims, the blank and the unreadable ones included.
+
+    In `[claims.tree]`, an answer to a question that fails `only` plays no part.
 
     >>> for verdict in judge("clinical", {"seller": {"z": {"u": "3 - 8y", "d": ""}}, "ask": "?"}):
     ...     print(verdict.question.quantity, verdict.question.node, verdict.status, verdict.hint)
@@ -60,11 +67,12 @@ def judge(
     ask  unreadable [claims], ask: cannot read '?': expected a number, but found '?'
     """
     case, allowed = load(case), read_tolerance(tolerance)
-    _ = case.market  # a case that is unusable is no fault of the answers
     with case.blamed():
         given = case.document.get("claims", {}) if claims is None else claims
         table, strays = _known("[claims]", given, _KEYS, case)
-        return [*strays, *_Marking(case, table, allowed).verdicts()]
+        # A case that is unusable is no fault of the answers.
+        _ = case.unchecked_market if "arbitrage" in table else case.market
+        return [*strays, *_Marking(case, table, allowed).verdicts(only)]
 
 
 def judge_file(
@@ -126,10 +134,12 @@ class _Marking:
         self.case, self.claims, self.tolerance = case, claims, tolerance
         self.workings: dict[Side, paper.Working] = {}
 
-    def verdicts(self) -> list[Verdict]:
+    def verdicts(self, only: Callable[[Question], bool]) -> list[Verdict]:
         claims, verdicts = self.claims, []
         if "tree" in claims or "price" in claims:
-            verdicts = judge_textbook(self.case, claims, self.tolerance)
+            verdicts = judge_textbook(self.case, claims, self.tolerance, only)
+        if "arbitrage" in claims:
+            verdicts += judge_arbitrage(self.case, claims.table["arbitrage"], self.tolerance)
         answered = {verdict.question for verdict in verdicts}
         for side, party in PARTIES.items():
             verdicts += self._on_working(side) if party in claims else []

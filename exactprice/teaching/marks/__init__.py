@@ -1,0 +1,12 @@
+"""Marking a class. docs/classroom.md describes it.
+
+`questions` settles what was set. `scripts` reads a student's file, with `salvage` for a broken one
+and `copies` for its copy of the case. `examiner` judges it in a `worker`, which can be stopped.
+`scores` holds the result, and `tables` prints those of the class.
+"""
+
+from exactprice.teaching.marks.marking import mark
+from exactprice.teaching.marks.scores import Submission
+from exactprice.teaching.marks.tables import Marks
+
+__all__ = ["Marks", "Submission", "mark"]

@@ -1,0 +1,74 @@
+"""Judging one script against the lecturer's case. All that a student wrote is handled here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from gmpy2 import mpq
+
+from exactprice.marking import Question, Status, Verdict, judge
+from exactprice.marking.textbook.answers import CONSTANTS
+from exactprice.marking.workbook import judge_workbook
+from exactprice.teaching.marks.questions import Questions
+from exactprice.teaching.marks.scripts import Answer, Script, as_claims, read_script
+
+_BUYER_HEDGE, _PRICE = Question("hedge", party="buyer"), Question("price")
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Answers that were not asked for play no part, or invented steps could earn credit."""
+
+    questions: Questions
+    tolerance: mpq
+    encoding: str | None
+
+    def read(self, path: Path) -> Script:
+        return read_script(path, self.questions, self.encoding)
+
+    def on_answers(self, answers: Sequence[Answer]) -> list[Verdict]:
+        verdicts = self._judged(answers)
+        # A wrong τ costs its own mark, and not also that of a hedge which is right without it.
+        if any(verdict.question == _BUYER_HEDGE and not verdict.passes() for verdict in verdicts):
+            rest = [each for each in answers if each.key[0] in ("buyer", "money")]
+            if len(alone := [each for each in rest if each.key[-1] != "tau"]) < len(rest):
+                better = {v.question: v for v in self._judged(alone) if v.passes()}
+                verdicts = [
+                    better.get(v.question, v) if v.question == _BUYER_HEDGE else v for v in verdicts
+                ]
+        return verdicts
+
+    def on_workbook(self, data: bytes) -> tuple[list[Verdict], list[str]]:
+        """The value at the root is the price, unless both were set and the price has a cell.
+
+        A sheet is built on its u, d and p. So if they are right they are kept, set or not.
+        """
+        case = self.questions.case
+        root, working = Question("value", case.market.root.name), set(map(Question, CONSTANTS))
+
+        def is_read(question: Question) -> bool:
+            if self._is_set(root) or question not in (root, _PRICE):
+                return self._is_set(question) or question in working
+            return question == root and self._is_set(_PRICE)
+
+        while True:
+            notes: list[str] = []
+            verdicts = judge_workbook(case, data, notes, {}, self.tolerance, self.encoding, is_read)
+            slips = working.intersection(v.question for v in verdicts if v.is_false)
+            if not (slips := {question for question in slips if not self._is_set(question)}):
+                break
+            working -= slips
+        by_question = {verdict.question: verdict for verdict in verdicts}
+        if _PRICE not in by_question and (value := by_question.get(root)):
+            price = replace(value, subject=str(_PRICE), question=_PRICE)
+            if value.status is Status.WRONG and self._is_set(root):  # one slip costs one mark
+                price = replace(price, status=Status.CARRIED_FORWARD, is_first_error=False)
+            verdicts.append(price)
+        return verdicts, notes
+
+    def _judged(self, answers: Sequence[Answer]) -> list[Verdict]:
+        case, claims = self.questions.case, as_claims(answers)
+        return judge(case, claims, tolerance=self.tolerance, only=self._is_set) if claims else []
+
+    def _is_set(self, question: Question) -> bool:
+        return bool(self.questions.answered_by(question))

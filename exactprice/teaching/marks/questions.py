@@ -1,0 +1,127 @@
+"""The questions that were set. They come from the lecturer, never from a student's file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from exactprice.casefile import Case
+from exactprice.casefile.document import parse_document, read_document
+from exactprice.errors import InputError, located
+from exactprice.market.arbitrage import find_arbitrage
+from exactprice.market.paths import find_node
+from exactprice.marking import Question, arbitrage, judge
+from exactprice.marking.textbook.model import require_one_value
+from exactprice.marking.written import is_blank
+from exactprice.report import Report
+from exactprice.teaching.marks.copies import MARKET_KEYS, differences
+
+_SAME_QUESTION = {"tau": "chi"} | dict.fromkeys(["P", "p", "S", "p and S"], "P and S")
+_PRICES = ("price", "ask", "bid")
+
+
+@dataclass(frozen=True)
+class Questions:
+    case: Case
+    listed: tuple[Question, ...]
+    source: str
+    """Where they come from, in words."""
+    money: str = ""
+    """That of the answers, unless a student names the other."""
+    notes: tuple[str, ...] = ()
+
+    def answered_by(self, answer: Question) -> list[Question]:
+        """A node may go by any of its names, and one number may serve for another."""
+        if same := self._by_usual_form.get(self._usual(answer)):
+            return [same]
+        if answer.party:
+            return []
+        if answer.quantity == "p":  # one for the whole tree, or one for each node
+            on_p = (each for each in self.listed if each.quantity == "p" and not each.party)
+            return [each for each in on_p if bool(each.node) != bool(answer.node)]
+        if answer.quantity in _PRICES and self._has_one_price:
+            return [each for each in self.listed if each.quantity in _PRICES]
+        return []
+
+    @cached_property
+    def _by_usual_form(self) -> dict[Question, Question]:
+        return {self._usual(question): question for question in reversed(self.listed)}
+
+    @cached_property
+    def _has_one_price(self) -> bool:
+        with suppress(InputError):
+            require_one_value(self.case.market)
+            return not self.case.market.probabilities
+        return False
+
+    def _usual(self, question: Question) -> Question:
+        if question.party:
+            quantity = _SAME_QUESTION.get(question.quantity, question.quantity)
+            question = replace(question, quantity=quantity)
+        with suppress(InputError):
+            name = question.node and find_node(self.case.tree, question.node).name
+            question = replace(question, node=name)
+        return question
+
+
+def claims_in(document: Mapping[str, Any]) -> Any:
+    """Under `[claims]`, or else written without that prefix."""
+    others = (*MARKET_KEYS, "format", "title", "lesson")
+    return document.get("claims", {k: value for k, value in document.items() if k not in others})
+
+
+def set_questions(
+    case: Case, given: Mapping[str, Any] | str | os.PathLike[str] | None
+) -> Questions:
+    source, document = _chosen(case, given)
+    claims, notes = claims_in(document), []
+    verdicts = judge(case, claims)
+    with located(f"the questions of {source}"):
+        if error := next((verdict.error for verdict in verdicts if verdict.error), None):
+            raise error
+        found = Questions(case, tuple(v.question for v in verdicts if v.question), source)
+        listed = tuple(dict.fromkeys(found.answered_by(each)[0] for each in found.listed))
+        if not listed:
+            raise InputError('there are none. Set one with a blank, as in ask = ""')
+        for question in listed:
+            stopping = replace(question, quantity="chi")
+            if question.quantity.endswith("and S") and not found.answered_by(stopping):
+                raise InputError(f"{question} belong to a stopping time. Set chi or tau as well")
+    if changes := differences(case, document):
+        notes.append(f"{source} was written for another case: {changes[0]}.")
+    if false := [verdict for verdict in verdicts if verdict.is_false]:
+        notes.append(f"an answer in {source} is not right, and is not used. {false[0]}")
+    return Questions(case, listed, source, claims.get("money", ""), tuple(notes))
+
+
+def _chosen(
+    case: Case, given: Mapping[str, Any] | str | os.PathLike[str] | None
+) -> tuple[str, Mapping[str, Any]]:
+    if given is None:
+        return next(_defaults(case))
+    if isinstance(given, Mapping):
+        return "the table given", given
+    with located(os.fspath(given)):
+        return os.fspath(given), read_document(Path(given), [])
+
+
+def _defaults(case: Case) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    """In order of preference."""
+    with suppress(InputError, ValueError):
+        beside = Path(case.source).with_name(f"{Path(case.source).stem}-claims.toml")
+        document = read_document(beside, [])
+        claims = claims_in(document)
+        is_fresh = isinstance(claims, Mapping) and is_blank({**claims, "money": ""})
+        if is_fresh and not differences(case, document):
+            yield str(beside), document
+    if case.document.get("claims") and "lesson" not in case.document:
+        yield "the case's [claims]", case.document
+    if find_arbitrage(case.unchecked_market):
+        yield "an arbitrage problem", {"arbitrage": dict.fromkeys(arbitrage.KEYS, "")}
+    blank = Report(case, worksheet=True).blank_claims()
+    yield "the case's worksheet", {"claims": parse_document(blank.encode(), "x.toml", [])["claims"]}

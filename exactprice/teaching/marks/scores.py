@@ -1,0 +1,112 @@
+"""One student's result: a verdict for each question that was set, a score, and feedback."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gmpy2 import mpq
+
+from exactprice.marking import Question, Status, Verdict
+from exactprice.rational import ONE, ZERO, rounded
+from exactprice.teaching.marks.questions import Questions
+from exactprice.teaching.marks.scripts import Script, some
+from exactprice.text import one_line, wrapped
+
+Credits = Mapping[Status, mpq]
+"""The part of a mark that each status earns. Those left out earn nothing."""
+
+
+@dataclass(frozen=True, repr=False)
+class Submission:
+    file: str
+    score: mpq
+    verdicts: tuple[Verdict, ...]
+    """One for each question that was set."""
+    flags: tuple[str, ...] = ()
+    """What the lecturer should look at, such as an edited case."""
+    notes: tuple[str, ...] = ()
+    """How the file was read."""
+
+    def __repr__(self) -> str:
+        return f"<Submission {self.file}: {self.shown_score} out of {self.out_of}>"
+
+    @property
+    def out_of(self) -> int:
+        return len(self.verdicts)
+
+    @property
+    def shown_score(self) -> str:
+        """Exact, since a credit has at most two decimal places."""
+        return rounded(self.score, 2).rstrip("0").rstrip(".")
+
+    @property
+    def counts(self) -> Counter[Status]:
+        return Counter(verdict.status for verdict in self.verdicts)
+
+    @property
+    def first_wrong_steps(self) -> list[Verdict]:
+        """One for each backward induction that goes wrong, or else the first wrong answer."""
+        own = [v for v in self.verdicts if v.is_false and v.status is not Status.CARRIED_FORWARD]
+        return [verdict for verdict in own if verdict.is_first_error] or own[:1]
+
+    def feedback(self, reveal: bool = True) -> str:
+        """For the student. Without `reveal`, it has hints in place of the right answers."""
+        tally = ", ".join(f"{self.counts[s]} {s}" for s in Status if s in self.counts)
+        remarks = [f"Note: {flag}." for flag in self.flags] + list(self.notes)
+        listed = (v for v in self.verdicts if v.status not in (Status.CORRECT, Status.BLANK))
+        remarks += [v.written(reveal) for v in listed if v.detail]  # else the flag says it all
+        blank = [verdict.subject for verdict in self.verdicts if verdict.status is Status.BLANK]
+        remarks += [f"Not answered: {some(blank)}."] * (0 < len(blank) < self.out_of)
+        heading = one_line(f"{self.file}: {self.shown_score} out of {self.out_of} ({tally})")
+        return "\n".join([heading, *(wrapped(one_line(text), "  ", "      ") for text in remarks)])
+
+    def as_data(self, reveal: bool = True) -> dict[str, Any]:
+        """As JSON has it."""
+        shown = (v if reveal else replace(v, detail=v.hint) for v in self.verdicts)
+        return {
+            "file": self.file,
+            "score": int(self.score) if self.score.denominator == 1 else float(self.shown_score),
+            "out_of": self.out_of,
+            "counts": self.counts,
+            "verdicts": [verdict.as_data() for verdict in shown],
+            "flags": list(self.flags),
+            "feedback": self.feedback(reveal),
+        }
+
+
+def credits(carried: mpq, strict: bool) -> Credits:
+    rounding = ZERO if strict else ONE
+    return {Status.CORRECT: ONE, Status.ROUNDED: rounding, Status.CARRIED_FORWARD: carried}
+
+
+def scored(
+    file: str, script: Script, verdicts: Iterable[Verdict], questions: Questions, credit: Credits
+) -> Submission:
+    """Of two answers to one question, the worse counts."""
+    marked: dict[Question, Verdict] = {}
+    flags, unplaced = list(script.flags), []
+    for verdict in (_explained(v, script) for v in verdicts if v.status is not Status.BLANK):
+        answered = questions.answered_by(verdict.question) if verdict.question else []
+        for question in answered:
+            both = [marked.get(question, verdict), verdict]
+            worse = min(both, key=lambda each: (credit.get(each.status, ZERO), each.passes()))
+            marked[question] = replace(worse, subject=str(question), question=question)
+        if not answered and verdict.status is Status.UNREADABLE:
+            unplaced.append(verdict.detail)
+    if unplaced:
+        flags.append(f"some of it answers no question: {some(unplaced)}")
+    if undecided := [v.subject for v in marked.values() if v.status is Status.UNDECIDED]:
+        flags.append(f"some answers are undecided, and need marking by hand: {some(undecided)}")
+    blanks = [each.verdict(Status.BLANK) for each in questions.listed if each not in marked]
+    score = sum((credit.get(verdict.status, ZERO) for verdict in marked.values()), ZERO)
+    return Submission(file, score, (*marked.values(), *blanks), tuple(flags), tuple(script.notes))
+
+
+def _explained(verdict: Verdict, script: Script) -> Verdict:
+    """An answer on a damaged line is told what is wrong with the line."""
+    if verdict.status is Status.UNREADABLE:
+        for mark, problem in script.damage.items():
+            if f"'{mark}'" in verdict.detail:
+                return replace(verdict, detail=problem, hint=problem)
+    return verdict
