@@ -204,9 +204,11 @@ def test_a_file_that_never_ends_or_is_not_there_stops_nobody(handed_out, write, 
 
 @pytest.mark.slow
 def test_a_slow_answer_costs_only_itself(handed_out, write):
-    slow = "+".join(f"log({k}*{k + 1})-log({k})-log({k + 1})" for k in range(2, 2500)) + "+6/5"
-    files = [write(script({"bid": slow}), "slow.toml"), write(script(), "quick.toml")]
-    first, second = mark(handed_out, files, time_limit=4).submissions
+    sums = ("+".join(f"log({k})" for k in range(n, n + 7000)) for n in range(2, 400_000, 7000))
+    slow = script({"seller.z.d": None}) + as_toml({"x": list(enumerate(sums))})
+    slow = slow.replace("x = [", "seller.z.d.slopes = [-6, -6]\nseller.z.d.points = [")
+    files = [write(slow, "slow.toml"), write(script(), "quick.toml")]
+    first, second = mark(handed_out, files, time_limit=8).submissions
     assert (first.score, second.score) == (9, 10) and first.counts[Status.UNDECIDED] == 1
 
 

@@ -12,12 +12,14 @@ from typing import Any
 
 from exactprice.casefile import Case
 from exactprice.casefile.document import parse_document, read_document
-from exactprice.errors import InputError, located
+from exactprice.casefile.section import as_table
+from exactprice.errors import InputError, LimitError, located
 from exactprice.market.arbitrage import find_arbitrage
 from exactprice.market.paths import find_node
 from exactprice.marking import Question, arbitrage, judge
 from exactprice.marking.textbook.model import require_one_value
 from exactprice.marking.written import is_blank
+from exactprice.pricing.induction import SIDES
 from exactprice.report import Report
 from exactprice.teaching.marks.copies import MARKET_KEYS, differences
 
@@ -63,16 +65,18 @@ class Questions:
         if question.party:
             quantity = _SAME_QUESTION.get(question.quantity, question.quantity)
             question = replace(question, quantity=quantity)
-        with suppress(InputError):
-            name = question.node and find_node(self.case.tree, question.node).name
-            question = replace(question, node=name)
+        if question.node and any(each.node for each in self.listed):  # else the tree may be vast
+            with suppress(InputError):
+                question = replace(question, node=find_node(self.case.tree, question.node).name)
         return question
 
 
-def claims_in(document: Mapping[str, Any]) -> Any:
+def claims_in(document: Mapping[str, Any]) -> dict[str, Any]:
     """Under `[claims]`, or else written without that prefix."""
-    others = (*MARKET_KEYS, "format", "title", "lesson")
-    return document.get("claims", {k: value for k, value in document.items() if k not in others})
+    others = (*MARKET_KEYS, "format", "title", "lesson", "claims")
+    with located("[claims]"):
+        claims = as_table(document.get("claims", {}))
+    return {**{key: value for key, value in document.items() if key not in others}, **claims}
 
 
 def set_questions(
@@ -115,13 +119,13 @@ def _defaults(case: Case) -> Iterator[tuple[str, Mapping[str, Any]]]:
     with suppress(InputError, ValueError):
         beside = Path(case.source).with_name(f"{Path(case.source).stem}-claims.toml")
         document = read_document(beside, [])
-        claims = claims_in(document)
-        is_fresh = isinstance(claims, Mapping) and is_blank({**claims, "money": ""})
-        if is_fresh and not differences(case, document):
+        if is_blank(claims_in(document) | {"money": ""}) and not differences(case, document):
             yield str(beside), document
     if case.document.get("claims") and "lesson" not in case.document:
         yield "the case's [claims]", case.document
     if find_arbitrage(case.unchecked_market):
         yield "an arbitrage problem", {"arbitrage": dict.fromkeys(arbitrage.KEYS, "")}
-    blank = Report(case, worksheet=True).blank_claims()
-    yield "the case's worksheet", {"claims": parse_document(blank.encode(), "x.toml", [])["claims"]}
+    with suppress(LimitError):
+        blank = parse_document(Report(case, worksheet=True).blank_claims().encode(), "x.toml", [])
+        yield "the case's worksheet", claims_in(blank)
+    yield "a case too large for a worksheet", dict.fromkeys(SIDES, "")

@@ -53,11 +53,8 @@ def read_script(path: Path, questions: Questions, encoding: str | None) -> Scrip
     document = _document(data, path.name, script, encoding)
     if changes := differences(questions.case, document):
         script.flags.append(f"its copy of the case differs, and was not used: {some(changes)}")
-    claims = claims_in(document)
-    if not isinstance(claims, Mapping):
-        raise InputError("claims must be a table, as in [claims]")
     unasked = []
-    for answer in _answers({"money": questions.money, **claims}):
+    for answer in _answers({"money": questions.money, **claims_in(document)}):
         # The marker sorts out a tree, where one answer may be a whole row.
         if answer.key[0] in ("money", "tree") or questions.answered_by(answer.question):
             script.answers.append(answer)
