@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from exactprice.marking import check
     from exactprice.report import Report
     from exactprice.sweeps import sweep
+    from exactprice.teaching.exercises import exercises
+    from exactprice.teaching.marks import mark
     from exactprice.teaching.proofs import prove
     from exactprice.verify.certificate import certify
 
@@ -49,10 +51,12 @@ __all__ = [
     "call",
     "certify",
     "check",
+    "exercises",
     "find_arbitrage",
     "formula",
     "load",
     "local_formula",
+    "mark",
     "option",
     "price",
     "price_side",
@@ -70,6 +74,8 @@ _LAZY = {
     "check": "marking",
     "formula": "formulas",
     "local_formula": "formulas",
+    "exercises": "teaching.exercises",
+    "mark": "teaching.marks",
     "prove": "teaching.proofs",
     "sweep": "sweeps",
 }
