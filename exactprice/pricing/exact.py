@@ -15,6 +15,9 @@ from exactprice.progress import Advance, unwatched
 from exactprice.rational import bit_size
 from exactprice.reals import require_rational
 
+GCD_WEIGHT = 20
+"""In common units a long fraction counts so many times over, for the gcds that it needs."""
+
 
 class OverBudgetError(Exception):
     """The exact numbers grew past the size budget."""
@@ -26,15 +29,12 @@ def exact_price(
     budget: int | None = None,
     advance: Advance = unwatched,
 ) -> mpq:
-    """One price. `budget` bounds the bits in the intercepts of all the z together.
-
-    In common units a long fraction counts many times over, for the gcds that it needs.
-    """
+    """One price. `budget` bounds the bits in the intercepts of all the z together."""
     algorithm = ALGORITHMS[side]
     if isinstance(market, LatticeMarket) and has_own_units(market):
         with unless_unreached(market):
             return _root(induct_in_own_units(market, algorithm), side, budget, 1, advance)
-    return _root(_in_common_units(market, algorithm), side, budget, 20, advance)
+    return _root(_in_common_units(market, algorithm), side, budget, GCD_WEIGHT, advance)
 
 
 def unless_unreached(market: LatticeMarket) -> AbstractContextManager[None]:

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 from exactprice import limits
 from exactprice.errors import InputError, UndecidedError, quoted
 from exactprice.market import LatticeMarket, Market
-from exactprice.pricing.exact import OverBudgetError, exact_price
+from exactprice.pricing.exact import GCD_WEIGHT, OverBudgetError, exact_price
 from exactprice.pricing.expectation import Quantity, exact_value, require_probabilities
 from exactprice.pricing.induction import SIDES, read_side
 from exactprice.pricing.proven import DEFAULT_DIGITS, Price, Prices
@@ -130,7 +130,7 @@ def _price(market: Market, side: Quantity, request: Request, watch: Watch) -> Pr
 
             value = fraction(market, side, _enclosed(market, side, DIGITS, watch), watch)
         return Price(value, value, digits)
-    if request.method == "auto" and _expected_bits(market) <= SIZE_BUDGET:
+    if request.method == "auto" and _expected_bits(market, side) <= SIZE_BUDGET:
         with suppress(IrrationalError, OverBudgetError):
             value = _exact(market, side, SIZE_BUDGET, watch)
             return Price(value, value, digits)
@@ -144,13 +144,14 @@ def _exact(market: Market, side: Quantity, budget: int | None, watch: Watch) -> 
         return exact_price(market, side, budget, advance)
 
 
-def _expected_bits(market: Market) -> int:
+def _expected_bits(market: Market, side: Quantity) -> int:
     """A guess that saves starting on exact work which would surely be abandoned."""
     if not isinstance(market, LatticeMarket) or not market.lattice.is_rational:
         return 0
     lattice = market.lattice
     per_step = max(map(bit_size, lattice.carry.growth.values)) + max(map(bit_size, lattice.moves))
-    return market.size * lattice.steps * per_step
+    weight = GCD_WEIGHT if side == "value" or lattice.carry.pays_cash else 1
+    return market.size * lattice.steps * per_step * weight
 
 
 def _enclosed(market: Market, side: Quantity, digits: int, watch: Watch) -> Price:
