@@ -175,7 +175,7 @@ class Deferred(Real):
             first, *rest = map(known, step.operands)
             if rest:
                 first = algebra.plus(first, *rest) if step.operation == "+" else first.times(*rest)
-            step.proof = algebra, first.inverse() if step.operation == "1/" else first
+            step.proof = algebra, first.raised(-1) if step.operation == "1/" else first
         return known(self)
 
     def _refined(self, bits: int) -> _Ends:

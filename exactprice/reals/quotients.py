@@ -8,18 +8,19 @@ then cost nothing, and adding expands only the factors that the two terms do not
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from gmpy2 import gcd, lcm, mpq, mpz
 
-from exactprice.rational import ONE, ZERO
-from exactprice.reals.real import Atom, Form, from_atoms
+from exactprice.rational import ZERO
+from exactprice.reals.real import Atom, Form, bounds, form_of, from_atoms
 
 Terms: TypeAlias = dict[int, int]
 """Whole coefficients by monomial. A monomial's exponents are the signed digits of one integer."""
 
+_DEEPEST_ROOTS = 3  # inside each other
 _DIGIT = 64  # bits for each exponent
 _LARGEST_EXPONENT = 1 << 32  # of an input; the limit on work keeps any sum of them within a digit
 
@@ -45,8 +46,9 @@ class Quotient(NamedTuple):
             powers[factor] = powers.get(factor, 0) + power
         return Quotient(self.size * other.size, {f: power for f, power in powers.items() if power})
 
-    def inverse(self) -> Quotient:
-        return Quotient(1 / self.size, {factor: -power for factor, power in self.powers.items()})
+    def raised(self, exponent: int) -> Quotient:
+        powers = {factor: power * exponent for factor, power in self.powers.items()}
+        return Quotient(self.size**exponent, powers)
 
 
 class Algebra:
@@ -55,16 +57,26 @@ class Algebra:
     def __init__(self, forms: Iterable[Form], work: int) -> None:
         self._work = work
         self._denominators: dict[Atom, int] = {}
-        for atom, exponent in (power for form in forms for term, _ in form for power in term):
+        for atom, exponent in _powers(forms):
             self._denominators[atom] = lcm(self._denominators.get(atom, 1), exponent.denominator)
         self._variables: dict[tuple[Atom, mpq], int] = {}
         self._polynomials: dict[frozenset[tuple[int, int]], _Polynomial] = {}
         self._sums: dict[object, Quotient] = {}
 
     def of(self, form: Form) -> Quotient:
-        scale = lcm(1, *(size.denominator for _, size in form))
-        terms = {self._packed(term): (size * scale).numerator for term, size in form}
-        return self._factored(terms, mpq(1, scale))
+        """Whole powers of sums are written out, so that u and 1/u are seen to cancel."""
+        plain = [(term, size) for term, size in form if not any(map(_whole_power, term))]
+        scale = lcm(1, *(size.denominator for _, size in plain))
+        terms = {self._packed(term): (size * scale).numerator for term, size in plain}
+        total = self._factored(terms, mpq(1, scale))
+        for term, size in form.difference(plain):
+            rest = [(atom, exponent - _whole_power((atom, exponent))) for atom, exponent in term]
+            product = self._factored({self._packed(x for x in rest if x[1]): 1}, size)
+            for atom, exponent in term:
+                if power := _whole_power((atom, exponent)):
+                    product = product.times(self.of(atom.argument).raised(power))
+            total = self.plus(total, product)
+        return total
 
     def plus(self, first: Quotient, second: Quotient) -> Quotient:
         if not first.size or not second.size:
@@ -88,10 +100,13 @@ class Algebra:
         factors = (self._evaluated(f) ** power for f, power in quotient.powers.items())
         return math.prod(factors, start=quotient.size)
 
-    def vanishes(self, quotient: Quotient) -> bool:
-        """Whether it is 0, once the relations between the atoms are used as well."""
-        above = (factor for factor, power in quotient.powers.items() if power > 0)
-        return not quotient.size or any(self._evaluated(factor) == 0 for factor in above)
+    def vanishes(self, quotient: Quotient, depth: int = _DEEPEST_ROOTS) -> bool:
+        """Whether it is proven to be 0, once the squares of roots are simplified as well."""
+        if not quotient.size or not depth:
+            return not quotient.size
+        above = (self._evaluated(f) for f, power in quotient.powers.items() if power > 0)
+        near_zero = (number for number in above if bounds(number, 128).holds(ZERO))
+        return any(self.vanishes(self.of(form_of(number)), depth - 1) for number in near_zero)
 
     def _packed(self, monomial: Iterable[tuple[Atom, mpq]]) -> int:
         packed = 0
@@ -136,7 +151,7 @@ class Algebra:
         powers = {self._polynomial(rest): 1} if len(rest) > 1 else {}
         if lowest:
             powers[self._polynomial({abs(lowest): mpz(1)})] = 1 if lowest > 0 else -1
-        return Quotient(size * common * ONE, powers)
+        return Quotient(size * common, powers)
 
     def _polynomial(self, terms: Terms) -> _Polynomial:
         return self._polynomials.setdefault(frozenset(terms.items()), _Polynomial(terms))
@@ -145,3 +160,17 @@ class Algebra:
         self._work -= work
         if self._work < 0:
             raise ExhaustedError
+
+
+def _whole_power(power: tuple[Atom, mpq]) -> int:
+    """The whole part of the exponent, if the atom is a sum."""
+    atom, exponent = power
+    return math.floor(exponent) if atom.kind == "base" and len(atom.argument) > 1 else 0
+
+
+def _powers(forms: Iterable[Form]) -> Iterator[tuple[Atom, mpq]]:
+    """Those inside sums included."""
+    for atom, exponent in (power for form in forms for term, _ in form for power in term):
+        yield atom, exponent
+        if atom.kind == "base":
+            yield from _powers([atom.argument])

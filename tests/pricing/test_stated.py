@@ -19,6 +19,15 @@ from exactprice.verify import definitions
         ("hull-put", {"model.steps": 6, "model.cost": "1%"}),
         ("hull-put", {"model.cost": "1%", "model.dividend_yield": "3.1%", "option.payoff": "call"}),
         ("hull-put", {}),
+        ("hull-put", {"model.steps": 3, "model.cost": "1%", "model.tree": "tian"}),
+        (
+            "snell-envelope",
+            {
+                "model.kind": "trinomial",
+                "model.up": "1 + sqrt(1/3)",
+                "model.down": "1/(1 + sqrt(1/3))",
+            },
+        ),
         ("bull-trinomial", {"model.steps": 3, "model.cost": "1%"}),
     ],
 )
