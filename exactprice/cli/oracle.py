@@ -12,7 +12,7 @@ from exactprice.errors import InputError, UndecidedError
 from exactprice.files import write_file
 from exactprice.oracle import Support, results, running, trials
 from exactprice.oracle.judging import DEFAULT_TOLERANCE, read_tolerance
-from exactprice.oracle.plain.signature import ORDERS, Overrides, literal
+from exactprice.oracle.plain.naming import ORDERS, Overrides, literal
 from exactprice.oracle.program import Program
 from exactprice.oracle.remarks import remarks
 from exactprice.oracle.subject import function_subject, program_subject

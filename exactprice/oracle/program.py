@@ -23,7 +23,7 @@ from exactprice.oracle.trial import Request
 CANNOT_START = 127
 """The exit status of a shell that finds no such command, which `serve` borrows."""
 _SECONDS_PER_NODE = 2e-4
-_FIRST_SILENCE = 0.5  # seconds
+_FIRST_SILENCE, _FIRST_LOADING = 0.5, 10.0  # seconds; the first answer gives better figures
 _LARGEST_BATCH = 128
 
 
@@ -54,7 +54,7 @@ class Program:
         self._child: Child | None = None
         self._answered, self._has_hung = 0, False
         self._is_served = self._answers_at_once = self._reads_all_first = False
-        self._silence, self._batch = _FIRST_SILENCE, 1
+        self._silence, self._loading, self._batch = _FIRST_SILENCE, _FIRST_LOADING, 1
 
     @staticmethod
     def calling(function: str, timeout: float) -> Program:
@@ -92,11 +92,7 @@ class Program:
     def _exchange(self, batch: list[Request]) -> list[Reply]:
         """Replies to the first few requests. If there are none, it is worth asking again."""
         is_fresh = self._child is None
-        # Starting takes time, and so may a function's first call, which follows its signature.
-        # But a program that has only ever hung gets no more of it.
-        is_starting = is_fresh or (self._is_served and self._answered < 2)
-        is_starting &= self._answered > self._is_served or not self._has_hung
-        patience = self.timeout * (3 if is_starting else 1) + sum(map(_extra_seconds, batch))
+        patience = self._patience(is_fresh) + sum(map(_extra_seconds, batch))
         child = self._child = self._child or Child(self.command)
         child.send("".join(json.dumps(request) + "\n" for request in batch).encode())
         if self._reads_all_first:
@@ -114,8 +110,8 @@ class Program:
             pass
         elif is_hung:
             self._has_hung = True
-            problem = f"no answer in {patience:.3g} s. Does it flush its output after each line?"
-            got = [NoAnswerError("hang", problem)]
+            doubt = "" if self._is_served else ". Does it flush its output after each line?"
+            got = [NoAnswerError("hang", f"no answer in {patience:.3g} s{doubt}")]
         elif status:
             problem = f"the program exited with status {status}. {said}"
             got = [NoAnswerError("crash", problem.strip())]
@@ -125,6 +121,13 @@ class Program:
         if not (is_well and heard.is_complete and child.is_listening):
             self._stop()
         return got
+
+    def _patience(self, is_fresh: bool) -> float:
+        """Starting takes time, but a program that has only ever hung gets no more of it."""
+        if self._is_served:  # its first answer is its signature, and its first call may compile
+            is_first_call = self._answered == 1 and not self._has_hung
+            return self.timeout * (3 if is_fresh or is_first_call else 1) + is_fresh * self._loading
+        return self.timeout * (3 if is_fresh and (self._answered or not self._has_hung) else 1)
 
     def _listen(self, child: Child, heard: Transcript, patience: float) -> bool:
         """Until all is answered, or the output ends. False if patience runs out first."""
@@ -148,6 +151,8 @@ class Program:
 
     def _learn(self, child: Child, seconds: float) -> None:
         """How the program reads, from an answer that took so long."""
+        if not self._answered:
+            self._loading = 2 * seconds
         if child.is_listening:
             self._answers_at_once = True
         elif not self._answers_at_once:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from itertools import tee
 
 from exactprice.errors import UndecidedError
-from exactprice.marking.mistakes import mistaken_prices
 from exactprice.oracle.judging import Deviation, Outcome, judge
 from exactprice.oracle.program import Pricer, replies
 from exactprice.oracle.shrinking import complexity, shrink
@@ -87,7 +86,8 @@ def run(
             complexity(o.trial.request),
         ),
     )
-    if not failures or all(o.skipped or o.failure in ("crash", "hang") for o in outcomes):
+    # Trouble that comes with every case is no case's fault.
+    if not failures or not any(o.deviations or o.failure == "not finite" for o in outcomes):
         return Run(outcomes, None, [])
     plainest = failures[0]
     smallest = plainest if plainest.failure == "hang" else _shrunk(plainest, attempt, support)
@@ -121,6 +121,8 @@ def _shrunk(
 
 def _common_mistakes(failures: Sequence[Outcome]) -> list[str]:
     """Tiny cases match many mistakes by chance, so a mistake must fit every wrong price it can."""
+    from exactprice.marking.mistakes import mistaken_prices
+
     matched: Counter[str] = Counter()
     possible: set[str] | None = None
     wrong = [(o.trial, d) for o in failures for d in o.deviations if d.absolute > d.allowed]

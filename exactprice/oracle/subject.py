@@ -10,9 +10,10 @@ from exactprice.errors import InputError, located
 from exactprice.oracle import conventions
 from exactprice.oracle.judging import Outcome
 from exactprice.oracle.plain.flags import CHOICES, Spelling
+from exactprice.oracle.plain.naming import ORDERS, Overrides
 from exactprice.oracle.plain.probing import Remembering, readings
 from exactprice.oracle.plain.reading import Reading
-from exactprice.oracle.plain.signature import ORDERS, Overrides, Signature
+from exactprice.oracle.plain.signature import Signature
 from exactprice.oracle.program import Pricer
 from exactprice.oracle.running import outcomes_of
 from exactprice.oracle.support import ASSUMPTIONS, Support

@@ -17,8 +17,8 @@ from exactprice.oracle import results
 from exactprice.oracle.families import trials
 from exactprice.oracle.judging import DEFAULT_TOLERANCE, judge
 from exactprice.oracle.plain.callee import Callee
+from exactprice.oracle.plain.naming import Overrides
 from exactprice.oracle.plain.reading import Reading
-from exactprice.oracle.plain.signature import Overrides
 from exactprice.oracle.program import Pricer
 from exactprice.oracle.remarks import remarks
 from exactprice.oracle.running import run

@@ -25,8 +25,9 @@ Request: TypeAlias = dict[str, Any]
 Family: TypeAlias = tuple[str, int, Callable[[Random], Request]]
 """A name, how many requests it gets in a run, and how to draw one."""
 
-_PLACES, _FIGURES = 20, 16
-"""The truth is enclosed to both: so many places, and so many figures of the scale."""
+_DIGITS = 20
+_TINY = mpq(1, 10**6)
+"""Below this scale, digits are counted from the scale and not from the decimal point."""
 _LEAST_PROBABILITY = mpq(1, 10**6)
 _NODE_NUMBERS = ("bid", "ask", "cash", "shares")
 
@@ -112,7 +113,7 @@ class Trial:
             if side == "bid" and (is_complete or quantity == "value"):
                 return self.expected("ask")
             method: Method = "enclose" if lattice else "auto"
-            digits = max(_PLACES, _FIGURES - decimal_exponent(self.scale))
+            digits = _DIGITS - (decimal_exponent(self.scale) if self.scale < _TINY else 0)
             self._known[side] = price_side(self.case, quantity, digits=digits, method=method)
         return self._known[side]
 

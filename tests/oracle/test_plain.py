@@ -8,7 +8,7 @@ import pytest
 
 from exactprice import InputError
 from exactprice.casefile.trees import TREES
-from exactprice.oracle import Support, trials
+from exactprice.oracle import Support, Trial, trials
 from exactprice.oracle.testing import assert_correct, assert_matches, over_trials
 from examples import plain_pricers
 from tests.oracle import people
@@ -151,3 +151,12 @@ def test_a_function_is_not_judged_on_an_option_that_it_does_not_price():
     assert_matches(chosen["steps/1"], plain_pricers.american_put)
     with pytest.raises(InputError, match=r"Use over_trials\(american_put\)"):
         assert_matches(chosen["call-steps/1"], plain_pricers.american_put)
+
+
+def test_stored_vectors_of_a_named_tree_still_open():
+    stored = Path(__file__).parents[1] / "stored" / "vectors-tree-1.json"
+    (vector,) = json.loads(stored.read_text())["vectors"]
+    keys = "spot", "strike", "rate", "volatility", "maturity", "steps"
+    value = people.tree(*map(vector["lattice"].get, keys), name="jarrow-rudd")
+    assert vector["ask"]["double"] == pytest.approx(value, rel=1e-12)
+    assert_matches(Trial.from_request(vector), value)

@@ -9,9 +9,10 @@ from exactprice.casefile.trees import TREES
 from exactprice.errors import InputError, quoted
 from exactprice.oracle.conventions import PROBES, on_each_tree, probe
 from exactprice.oracle.plain.flags import CHOICES, Spelling, spellings_understood
+from exactprice.oracle.plain.naming import ORDERS, Naming, Overrides, read_names
 from exactprice.oracle.plain.reading import Constant, Reading
 from exactprice.oracle.plain.roles import ROLES, bare
-from exactprice.oracle.plain.signature import ORDERS, Naming, Overrides, Signature, read_names
+from exactprice.oracle.plain.signature import Signature
 from exactprice.oracle.program import Pricer
 from exactprice.oracle.support import ASSUMPTIONS, Support
 from exactprice.oracle.transcript import NoAnswerError
