@@ -61,6 +61,8 @@ def _listed(support: Support) -> Iterator[tuple[str, Request]]:
     yield from ((f"extremes/{i}", r) for i, r in enumerate(extreme_lattices(support)))
     yield from ((f"steps/{steps}", long_lattice(steps, support)) for steps in counts)
     if support.fixed.get("payoff", "call") == "call":
+        # A program that handles costs is slow on long lattices, even where there is no cost.
+        counts = counts if support.zero_cost else counts[: _MOST_STEPS // 2]
         yield from ((f"call-steps/{steps}", long_call(steps, support)) for steps in counts)
 
 

@@ -14,7 +14,7 @@ from examples import plain_pricers
 from tests.oracle import people
 
 EXAMPLES = Path(plain_pricers.__file__)
-QUICK = {"strict", "capinski_put", "paper_put", "rounding_put", "printing_put"}
+QUICK = {"strict", "capinski_put", "paper_put", "printing_put"}
 
 # function: (the right text, the wrong text, the tree that it is judged against, the steps left)
 SUBTLE_BUGS = {
