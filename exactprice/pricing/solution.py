@@ -14,7 +14,16 @@ from exactprice.display import Displayed
 from exactprice.errors import InputError
 from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.functions.piecewise import scalar
-from exactprice.market import Node, Portfolio, Process, Tree, Weighted, equivalent_martingale
+from exactprice.market import (
+    Node,
+    Option,
+    Portfolio,
+    Process,
+    Tree,
+    Weighted,
+    equivalent_martingale,
+)
+from exactprice.market.lattice_market import lattice_market
 from exactprice.market.paths import PathLike
 from exactprice.market.stand_in import StandIn
 from exactprice.pricing import hedging, pure, stopping
@@ -29,9 +38,10 @@ from exactprice.pricing.induction import (
     induct,
     price_from,
 )
+from exactprice.progress import Advance, unwatched
 from exactprice.rational import ZERO, Number
 from exactprice.reals.deferred import deferring
-from exactprice.reals.real import longest_coefficient
+from exactprice.reals.real import Real, longest_coefficient
 
 
 class Solution(Displayed):
@@ -41,10 +51,12 @@ class Solution(Displayed):
     """
 
     def __init__(self, tree: Tree, stand_in: StandIn | None = None, title: str = "") -> None:
-        self.tree = tree if tree.is_rational else deferred_tree(tree)
+        self.tree = deferred_tree(tree)
         self.stand_in = stand_in
         """Set if `tree` is a rational stand-in for an irrational model."""
         self.title = title
+        self.advance: Advance = unwatched
+        """Told how many nodes each layer of an induction had."""
         self._worked: dict[object, Any] = {}
 
     def __repr__(self) -> str:
@@ -129,15 +141,28 @@ class Solution(Displayed):
         bits = 0
         for layer in induct(self.tree.backwards(), algorithm):
             functions |= layer
+            self.advance(len(layer))
             values = (value for at in layer.values() for _, value in at.z.points)
             bits += 16 * sum(map(longest_coefficient, values))
             limits.require(bits, limits.SOLVED_BITS, "bits in the exact working", "Use fewer steps")
         return functions
 
 
-def deferred_tree(tree: Tree) -> Tree:
-    """The same tree, in numbers that stay quick through a long calculation."""
-    defer = deferring(number for node in tree for number in (*node.numbers, *node.units))
+def deferred_tree(tree: Tree, option: Option | None = None) -> Tree:
+    """The same tree, in numbers that stay quick through a long calculation.
+
+    Given its option, a lattice whose factors are long sums is made again from them, since proofs
+    are far shorter in u and d than in what those stand for.
+    """
+    if tree.is_rational:
+        return tree
+    lattice = tree.lattice
+    factors = () if lattice is None or lattice.additive else lattice.moves
+    long = [x for x in factors if isinstance(x, Real) and len(x.form) > 1]
+    defer = deferring((x for node in tree for x in (*node.numbers, *node.units)), whole=long)
+    if lattice and long and option and all(each.is_expression for each in option.amounts or ()):
+        remade = lattice_market(replace(lattice, moves=tuple(map(defer, factors))), option).tree()
+        tree = Tree(remade, lattice) if remade.nodes.keys() == tree.nodes.keys() else tree
 
     def deferred(node: Node) -> Node:
         payoff = node.payoff and Portfolio(*map(defer, node.payoff))

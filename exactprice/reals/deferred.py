@@ -28,21 +28,24 @@ from exactprice.reals.intervals import Interval
 from exactprice.reals.quotients import Algebra, ExhaustedError, Quotient
 from exactprice.reals.real import Form, Real, bounds, form_of
 
-_Operation: TypeAlias = Literal["given", "+", "*", "1/"]
+_Operation: TypeAlias = Literal["given", "whole", "+", "*", "1/"]
 _Ends: TypeAlias = tuple[int, int]
 """The ends of an interval, in units of 2^−bits."""
 
 _BITS = 384
 _USUAL_DENOMINATORS = int(lcm(*range(1, 102))) * 10**8
 _MOST_REMEMBERED = 50_000
-_PROOF_WORK = 40_000_000  # in products of two terms
+_PROOF_WORK = 20_000_000  # in products of two terms
 
 
-def deferring(numbers: Iterable[mpq]) -> Callable[[mpq], mpq]:
-    """A function that readies these numbers for one long calculation, and leaves rationals be."""
+def deferring(numbers: Iterable[mpq], whole: Iterable[mpq] = ()) -> Callable[[mpq], mpq]:
+    """A function that readies these numbers for one long calculation, and leaves rationals be.
+
+    The positive numbers in `whole` are written out in a proof only if it fails without that.
+    """
     forms = [x.form for x in numbers if isinstance(x, Real) and not isinstance(x, Deferred)]
     algebra = _Calculation(forms)
-    made: dict[Form, Deferred] = {}
+    made = {form_of(x): Deferred("whole", (x,), algebra) for x in whole}
 
     def defer(number: mpq) -> mpq:
         if not isinstance(number, Real) or isinstance(number, Deferred):
@@ -173,7 +176,9 @@ class Deferred(Real):
 
         for step in self._steps(lambda x: x.proof is not None and x.proof[0] is algebra):
             first, *rest = map(known, step.operands)
-            if rest:
+            if step.operation == "whole":
+                first = algebra.variable(form_of(*step.operands))
+            elif rest:
                 first = algebra.plus(first, *rest) if step.operation == "+" else first.times(*rest)
             step.proof = algebra, first.raised(-1) if step.operation == "1/" else first
         return known(self)
@@ -198,7 +203,7 @@ class Deferred(Real):
     def _worked(self, bits: int) -> _Ends:
         """An interval around this number, from those around its operands."""
         lower, upper = _ends(self.operands[0], bits)
-        if self.operation == "given":
+        if self.operation in ("given", "whole"):
             return lower, upper
         if self.operation == "1/":
             finer = bits

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 from gmpy2 import gcd, lcm, mpq, mpz
 
-from exactprice.rational import ZERO
+from exactprice.rational import ONE, ZERO
 from exactprice.reals.real import Atom, Form, bounds, form_of, from_atoms
 
 Terms: TypeAlias = dict[int, int]
@@ -77,6 +77,10 @@ class Algebra:
                     product = product.times(self.of(atom.argument).raised(power))
             total = self.plus(total, product)
         return total
+
+    def variable(self, form: Form) -> Quotient:
+        """A positive number as a variable of its own."""
+        return self._factored({self._packed([(Atom("base", form), ONE)]): 1}, ONE)
 
     def plus(self, first: Quotient, second: Quotient) -> Quotient:
         if not first.size or not second.size:

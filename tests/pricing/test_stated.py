@@ -8,6 +8,7 @@ from gmpy2 import mpq
 import exactprice as ep
 from exactprice.errors import UndecidedError
 from exactprice.pricing.given_stopping import value_of_stopping
+from exactprice.pricing.solution import deferred_tree
 from exactprice.reals import bounds, deferred, exp, sqrt
 from exactprice.reals.deferred import deferring
 from exactprice.verify import definitions
@@ -44,6 +45,14 @@ def test_every_process_meets_its_definition_exactly(name, settings):
     assert not definitions.approximate_martingale(tree, chi, P, S)
     assert definitions.expected_payoff(tree, chi, P, S) == solution.ask
     assert value_of_stopping(solution.tree, chi, "ask") == solution.ask
+
+
+def test_a_lattice_with_long_factors_is_the_same_when_it_is_made_again():
+    case = ep.load(
+        "hull-put", {"model.steps": 3, "model.cost": "1%", "model.tree": "leisen-reimer"}
+    )
+    tree = deferred_tree(case.tree, case.option)
+    assert [node.numbers for node in tree] == [node.numbers for node in case.tree]
 
 
 def test_a_hedge_that_is_short_by_less_than_any_interval_shows_is_refused():
