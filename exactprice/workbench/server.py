@@ -86,7 +86,7 @@ class _Guarded(web.RequestHandler):
             self.refuse(HTTPStatus.FORBIDDEN, "The workbench answers only at its own address.")
         elif headers.get("Origin", f"http://{host}") != f"http://{host}":
             self.refuse(HTTPStatus.FORBIDDEN, "The workbench answers only its own page.")
-        elif not self.door.opens_to(next(filter(None, tokens), "")):
+        elif not any(map(self.door.opens_to, tokens)):
             reason = "Open the address that `exactprice serve` printed, with its token."
             self.refuse(HTTPStatus.FORBIDDEN, reason)
         elif length.isdecimal() and int(length[:20]) > limits.REQUEST_BYTES:

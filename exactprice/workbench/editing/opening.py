@@ -58,7 +58,8 @@ def from_entry(name: str, settings: Mapping[str, Any] | None = None) -> Part:
         raise InputError(f"there is no casebook entry {quoted(name)}. {suggestion(name, entries)}")
     whole = CaseText(entries[name].read_text(encoding="utf-8"))
     text = whole.edited(Edit([key], "") for key in ("claims", "lesson")).text.rstrip() + "\n"
-    return _opened(name, text, settings) | {"lesson": whole.typed(["lesson", "teaches"])}
+    lesson = f"In the casebook: {whole.typed(['lesson', 'teaches'])}"
+    return _opened(name, text, settings) | {"lesson": lesson}
 
 
 def from_file(

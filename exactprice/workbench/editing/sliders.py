@@ -36,7 +36,7 @@ def stops(key: str, text: str) -> list[str]:
         for x in numbers
         if x > 0 or key not in (*_POSITIVE, "steps")
     }
-    return [text for _, text in sorted((texts | {value: text}).items())]
+    return [text for _, text in sorted((texts | {value: text}).items())] if texts else []
 
 
 def _is_rate(key: str) -> bool:

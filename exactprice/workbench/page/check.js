@@ -111,9 +111,12 @@ function slot({ id, label, title, example }, { choose }) {
   }];
 }
 
+/** People fill in one quantity at a time, so Enter goes on to the same one at the next node. */
 function following(input) {
   const inputs = [...byId("sheet").querySelectorAll(".slot input")];
-  return inputs[inputs.indexOf(input) + 1];
+  const later = inputs.slice(inputs.indexOf(input) + 1);
+  const quantity = ({ name }) => name.split(" ", 2).join();
+  return later.find((each) => quantity(each) === quantity(input)) ?? later[0];
 }
 
 function sentence({ subject, cell, status, said }) {
@@ -125,7 +128,8 @@ function showSummary({ verdicts: all, counts, error }) {
   const first = faults.filter((verdict) => verdict.is_first);
   const tally = counts.map(([status, count]) => withStatus(make("span", {}, `${count} ${status}`), status));
   const lead = (text, className = "") => make("p", { className }, text);
-  let news = first.map((verdict) => make("p", { className: "first" }, make("b", {}, "First wrong step: "), sentence(verdict)));
+  let news = first.map((verdict) =>
+    make("p", { className: "first" }, make("b", {}, "First wrong step: "), sentence(verdict)));
   if (error) news = [lead(error, "error")];
   else if (!all.length) news = [lead("Type answers into the tree, or drop in a workbook. Each is marked as you go.")];
   else if (all.every((verdict) => verdict.passes)) news = [lead("Everything here is right.", "all-right")];

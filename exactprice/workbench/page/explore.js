@@ -3,7 +3,7 @@
 import { byId, make, setRendered, showToggles } from "./dom.js";
 import { Line } from "./server.js";
 import { remember, state } from "./state.js";
-import { contents, showTree } from "./tree.js";
+import { bringIntoView, contents, showTree } from "./tree.js";
 
 const figures = new Line("figure");
 
@@ -38,6 +38,7 @@ function showBoxes({ tree, node, path, order, is_hedge }, choose) {
   };
   showTree(byId("explore-tree"), tree, create, is_hedge ? path : []);
   for (const box of byId("explore-tree").querySelectorAll(".box")) {
+    if (box.dataset.node === node) bringIntoView(box);
     box.ariaCurrent = box.dataset.node === node;
     box.classList.toggle("ahead", ahead.has(box.dataset.node));
     box.classList.toggle("off-path", is_hedge && !path.includes(box.dataset.node));

@@ -36,6 +36,8 @@ const actions = {
     showing.drop();
     if (name !== state.name) {
       for (const result of results) result.hidden = true;
+      showForm([], name, actions);
+      byId("title").textContent = name;
       remember({ node: "", path: [], language: "", isStepping: false, reveal: false });
     }
     remember({ name, lesson });

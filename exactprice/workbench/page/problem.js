@@ -7,14 +7,16 @@ import { contents, showTree } from "./tree.js";
 /** `suspect` is the control that was changed last, or nothing if that was the text. */
 export function showProblem(problem, suspect, { choose }) {
   const { message, control, beside, html, tree, can_retry } = problem;
-  const isBeside = !can_retry && (showError(control, beside) || showError(suspect, message));
+  const isNamed = showError(control, beside);
+  const isBeside = isNamed || (!can_retry && showError(suspect, message));
   byId("text-error").textContent = isBeside || can_retry || html ? "" : message;
   byId("problem").hidden = false;
-  byId("problem-message").textContent = message[0].toUpperCase() + message.slice(1).replace(/\w$/, "$&.");
+  const sentence = message[0].toUpperCase() + message.slice(1);
+  byId("problem-message").textContent = isNamed ? `There is an error in ${control}.` : sentence;
   byId("retry").hidden = !can_retry;
   byId("retry").onclick = () => choose();
   setRendered(byId("problem-detail"), html ?? "");
-  const stale = [...document.querySelectorAll("main .result.waiting")];
+  const stale = [...document.querySelectorAll("main .result.waiting:not(#figure)")];
   for (const element of stale) element.classList.add("stale");
   const hasStale = stale.some((element) => element.offsetParent);
   byId("problem-stale").hidden = !hasStale;

@@ -35,6 +35,17 @@ export function showTree(figure, { boxes, caption }, create, path = []) {
   fit(figure);
 }
 
+/** Scroll a tree that is larger than its frame, if this box is out of sight. The page stays put. */
+export function bringIntoView(box) {
+  const frame = box.closest(".scroller");
+  const [inner, outer] = [box, frame].map((element) => element.getBoundingClientRect());
+  const past = (low, high) => {
+    const [before, after] = [inner[low] - outer[low], inner[high] - outer[high]];
+    return before < 0 || after > 0 ? (before + after) / 2 : 0;
+  };
+  frame.scrollBy(past("left", "right"), past("top", "bottom"));
+}
+
 /** Make room for the largest box. */
 function fit(figure) {
   const boxes = [...figure.querySelectorAll(".box")];

@@ -36,6 +36,7 @@ export function showWorkbook({ notes, has_claims, is_spreadsheet }) {
   byId("workbook-about").textContent = file
     ? `Marking ${file.name || "the claims in the case file"}.`
     : "Worked in a spreadsheet? Drop the .xlsx or .csv here, or a claims file.";
+  byId("workbook").classList.toggle("in-use", Boolean(file));
   byId("workbook-remove").hidden = !file;
   byId("own-claims").hidden = Boolean(file) || !has_claims;
   byId("clear").hidden = Boolean(file) || !Object.values(answers).some(Boolean);

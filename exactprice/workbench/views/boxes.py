@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from gmpy2 import mpq
+
 from exactprice.market import Node
 from exactprice.pricing.stopping import MixedStop
-from exactprice.reals.style import Style
+from exactprice.reals.style import USUAL_PLACES, Style
 from exactprice.report.money import Money
 from exactprice.report.one_value import OneValue
 from exactprice.workbench.request import Part
@@ -12,10 +14,18 @@ from exactprice.workbench.request import Part
 EXERCISED, MIXED = "exercise", "mixed"
 
 
+def _fitted(style: Style, numbers: Sequence[mpq]) -> Style:
+    """Whoever types 1.9 expects to see 1.9, so fractions are for what no short decimal says."""
+    are_decimals = all(
+        isinstance(x, mpq) and 10**USUAL_PLACES % x.denominator == 0 for x in numbers
+    )
+    return Style(fractions=False) if are_decimals else style.fitted(numbers)
+
+
 def values(view: OneValue, names: Iterable[str], style: Style) -> dict[str, Part]:
     worked = {name: view[name] for name in names}
     numbers = [x for at in worked.values() for x in (at.fork.stock, at.value) if x is not None]
-    written = style.fitted(numbers).written
+    written = _fitted(style, numbers).written
     return {
         name: {
             "lines": [("S", written(at.fork.stock))],
@@ -29,7 +39,7 @@ def values(view: OneValue, names: Iterable[str], style: Style) -> dict[str, Part
 def quotes(nodes: Iterable[Node], money: Money, style: Style) -> tuple[dict[str, Part], str]:
     """The boxes, and a sentence on the payoffs. One that every node has is said only there."""
     quoted = [money.node(node) for node in nodes]
-    fitted = style.fitted(number for node in quoted for number in node.numbers)
+    fitted = _fitted(style, [number for node in quoted for number in node.numbers])
     payoffs = [_payoff(node, fitted) for node in quoted]
     is_common = all(node.payoff == quoted[0].payoff for node in quoted)
     contents = {
@@ -56,7 +66,7 @@ def with_chi(box: Part, stops: Sequence[MixedStop], style: Style) -> Part:
     """`stops` has the paths to the node that have positive probability."""
     weights = [at.chi for at in stops]
     if not any(weights):
-        return box | {"outcome": ("χ", "0" if weights else "–")}
+        return box | {"outcome": ("χ", "0" if weights else "–"), "mark": ""}
     is_one = all(weight == weights[0] for weight in weights)
     chi = style.written(weights[0], is_ratio=True) if is_one else "by path"
     mark = MIXED if any(0 < at.chi < at.left for at in stops) else EXERCISED

@@ -24,6 +24,7 @@ _EXAMPLES = {
     **dict.fromkeys("ZWVU", "as in x - 1 on [2, 5]"),
 }
 _MOST_VERDICTS = 2_000
+_FLAG = "--range "  # the page has a field in its place
 
 
 def view(case: Case, request: Request) -> Iterator[Part]:
@@ -49,8 +50,8 @@ def _marks(scene: Scene, questions: Questions | None) -> Part:
     return {
         "verdicts": [_verdict(v, questions, request.reveal) for v in worst_first[:_MOST_VERDICTS]],
         "counts": Counter(verdict.status for verdict in verdicts).most_common(),
-        "notes": notes,
-        "error": error,
+        "notes": [note.replace(_FLAG, "") for note in notes],
+        "error": error.replace(_FLAG, ""),
         "has_claims": "claims" in scene.case.document,
         "is_spreadsheet": bool(request.file_name) and is_spreadsheet(b"", request.file_name),
     }
@@ -118,7 +119,7 @@ def _verdict(verdict: Verdict, questions: Questions | None, reveal: bool) -> Par
         "passes": verdict.passes(),
         "is_false": verdict.is_false,
         "is_first": verdict.is_first_error,
-        "given": verdict.given,
+        "given": verdict.given or "in file" * (verdict.status is not Status.BLANK),
         "cell": "!".join(filter(None, [verdict.sheet, verdict.cell])),
         "said": f"{verdict.detail if reveal and not is_right else verdict.hint} {causes}".strip(),
     }

@@ -15,8 +15,8 @@ from exactprice.report.choices import Choices
 from exactprice.report.document import Block, Heading, Picture, Table
 from exactprice.report.one_value import OneValue
 from exactprice.report.sections import arithmetic, hedges, rules
-from exactprice.report.sections.induction import Working
 from exactprice.report.sections.textbook import value_table
+from exactprice.report.sections.working import Working
 from exactprice.report.selection import Selection
 from exactprice.workbench.request import Part, Request
 from exactprice.workbench.views import boxes
@@ -51,13 +51,13 @@ def figure(case: Case, request: Request) -> Part:
 
 def _written(price: Price) -> Part:
     if price.exact is None:
-        return {"text": price.decimal, "note": "proven to be the correct rounding"}
+        return {"text": price.decimal, "note": "correctly rounded"}
     if str(price) != str(price.exact) or len(str(price)) > 2 * _DIGITS + 3:
         return {"text": price.decimal, "note": "exact, and rounded here"}
     if price.exact.denominator == 1:
         return {"text": str(price), "note": "exact"}
-    decimal = f"= {price.finite_decimal}" if price.finite_decimal else f"≈ {price.decimal}"
-    return {"text": str(price), "note": f"{decimal}, exact" if price.finite_decimal else decimal}
+    finite = price.finite_decimal
+    return {"text": str(price), "note": f"= {finite}, exact" if finite else f"≈ {price.decimal}"}
 
 
 @dataclass(frozen=True)
