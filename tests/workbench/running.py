@@ -8,6 +8,20 @@ from dataclasses import dataclass
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
+# The middle move keeps this off the quick kernels, so it would take many minutes.
+LONG_WORK = """
+[model]
+kind = "trinomial"
+steps = 500
+spot = 100
+up = 1.03
+middle = 1.001
+down = 0.98
+cost = "1%"
+[option]
+cash = "(S - 95)^+ - (S - 105)^+"
+"""
+
 
 @dataclass(frozen=True)
 class Running:

@@ -1,0 +1,217 @@
+"""The page, in Chromium, from an installed wheel."""
+
+import base64
+import io
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.workbench import hull
+from tests.workbench.running import LONG_WORK, workbench
+
+pytestmark = pytest.mark.slow
+ROOT = Path(__file__).parents[2]
+DROP = """([name, data]) => {
+  const transfer = new DataTransfer();
+  transfer.items.add(new File([Uint8Array.from(atob(data), (c) => c.charCodeAt(0))], name));
+  return transfer;
+}"""
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """A workbench that runs from a wheel, away from the checkout."""
+    folder, pip = tmp_path_factory.mktemp("installed"), [sys.executable, "-m", "pip", "-q"]
+    copy, site = folder / "copy", folder / "site"
+    shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__", "tests"))
+    offline = ["--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir"]
+    subprocess.run([*pip, "wheel", *offline, "--wheel-dir", folder, copy], check=True)
+    subprocess.run([*pip, "install", *offline, "--target", site, *folder.glob("*.whl")], check=True)
+    shutil.rmtree(copy)
+    outside = {"cwd": folder, "env": {**os.environ, "PYTHONPATH": str(site)}}
+    with workbench(command=[site / "bin" / "exactprice"], **outside) as running:
+        yield running
+
+
+@pytest.fixture
+def expect():
+    expect = pytest.importorskip("playwright.sync_api").expect
+    expect.set_options(timeout=30_000)
+    return expect
+
+
+@pytest.fixture
+def page(installed, program, expect):
+    """It fails the test if a script fails, or if anything is asked of another address."""
+    from playwright.sync_api import sync_playwright
+
+    faults, own = [], installed.address.partition("?")[0]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program("chromium", "google-chrome"))
+        page = browser.new_page(viewport={"width": 1366, "height": 800})
+        page.on("pageerror", faults.append)
+        page.on("request", lambda each: each.url.startswith(own) or faults.append(each.url))
+        page.goto(installed.address)
+        expect(page.locator("#price-ask")).to_have_text("9/2")
+        yield page
+        browser.close()
+    assert faults == []
+
+
+def box(page, name):
+    return page.locator(f'.box[data-node="{name}"]:visible')
+
+
+def slot(page, name):
+    return page.locator(f'.slot:has([name="{name}"])')
+
+
+def go(page, view, entry=None):
+    if entry:
+        page.select_option("#casebook", entry)
+    page.get_by_role("button", name=view).click()
+
+
+def drop(page, target, name, data):
+    transfer = page.evaluate_handle(DROP, [name, base64.b64encode(data).decode()])
+    page.dispatch_event(target, "drop", {"dataTransfer": transfer})
+
+
+def test_dragging_the_cash_at_u_makes_mixing_begin(page, expect):
+    box(page, "u").click()
+    cash = page.get_by_label("cash", exact=True)
+    expect(cash).to_have_value("3")
+    track = page.get_by_label("cash, slider").bounding_box()
+
+    def drag_to(part):
+        page.mouse.move(
+            track["x"] + part * track["width"], track["y"] + track["height"] / 2, steps=8
+        )
+
+    drag_to(0.5)
+    page.mouse.down()
+    drag_to(0.2)
+    expect(page.locator("#price-ask")).to_have_text("18/5")
+    expect(box(page, "u")).not_to_contain_text("mixed")
+    drag_to(0.4)
+    expect(box(page, "u")).to_contain_text("mixed")
+    expect(box(page, "u")).to_contain_text("χ 3/4")
+    page.mouse.up()
+    assert 1.8 < float(cash.input_value()) < 3
+
+    cash.fill("1.9")
+    expect(page.locator("#price-ask")).to_have_text("147/40")  # 3/4 · 1.9 + 9/4
+    page.get_by_label("cash, slider").press("ArrowRight")
+    expect(page.locator("#price-ask")).to_have_text("15/4")
+    assert "cash = 2 }" in page.input_value("#text")
+    expect(page.locator("#figure img")).to_have_count(3)
+    page.click("#undo")
+    expect(page.locator("#price-ask")).to_have_text("9/2")
+
+
+def test_stepping_and_the_hedge_by_keyboard_at_phone_width(page, expect):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.get_by_role("button", name="Step through").press("Enter")
+    expect(page.locator("#working-heading")).to_have_text("Node uu, step 2")
+    expect(page.locator(".box.ahead")).to_have_count(6)
+    page.focus("#step-next")
+    for name in "ud", "du", "dd", "u":
+        page.keyboard.press("Enter")
+        expect(box(page, name)).to_have_attribute("aria-current", "true")
+    page.get_by_label("Seller's dual").focus()
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("ArrowRight")
+    box(page, "du").press("Space")
+    expect(page.locator("#working-heading")).to_have_text("Path du")
+    expect(page.locator("#working tr.now")).to_contain_text("du")
+    page.select_option("#casebook", "hull-put")
+    for view, part in ("Explore", "explored"), ("Check my", "sheet"), ("Take it", "offers"):
+        go(page, view)
+        expect(page.locator(f"#{part}:not(.waiting)")).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+
+
+def test_a_typed_tree_has_its_slip_found_and_survives_a_reload(page, expect):
+    go(page, "Check my working", "hull-put")
+    for name, text in hull.answers_with_a_slip().items():
+        slot(page, name).locator("input").fill(text)
+    for _ in "typed", "reloaded":
+        expect(page.locator("#summary:not(.waiting)")).to_contain_text(
+            "First wrong step: value at udd"
+        )
+        expect(page.locator('.slot[data-status="wrong"]')).to_have_count(1)
+        expect(box(page, "udd").locator(".first input")).to_have_value("6.83")
+        assert "6.38" not in page.content() and "4.488" not in page.inner_text("body")
+        page.reload()
+    page.get_by_label("Show the right answers").check()
+    expect(page.locator("#summary")).to_contain_text("6.38")
+
+
+def test_a_workbook_is_dropped_in(page, expect):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in hull.rows_with_a_slip():
+        book.active.append(row)
+    book.save(file)
+    go(page, "Check my working", "hull-put")
+    expect(box(page, "u5")).to_be_visible()
+    drop(page, "#check-tree", "homework.xlsx", file.getvalue())
+    for _ in "dropped", "reloaded":
+        expect(page.locator("#summary")).to_contain_text(
+            "First wrong step: value at udd (Sheet!D11)"
+        )
+        expect(box(page, "udd").locator(".first input")).to_have_value("6.83")
+        page.reload()
+
+
+def test_an_error_and_an_arbitrage_leave_the_last_result_stale(page, expect):
+    price = page.get_by_label("price", exact=True)
+    price.fill("1o")
+    expect(page.locator(".control:has([aria-invalid=true]) .error")).to_contain_text("cannot read")
+    expect(page.locator("#prices.stale #price-ask")).to_have_text("9/2")
+    price.fill("5")
+    expect(page.locator("#problem")).to_contain_text("borrow to buy one share for 5")
+    expect(page.locator("#problem-stale")).to_be_visible()
+    price.fill("10")
+    expect(page.locator("#problem")).to_be_hidden()
+    expect(page.locator(".stale:visible")).to_have_count(0)
+
+
+def test_long_work_can_be_cancelled(page, expect):
+    expect(page.locator("#figure img").first).to_be_visible()
+    page.fill("#text", LONG_WORK)
+    expect(page.locator("#busy progress[value]")).to_be_visible()
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.locator("#problem")).to_contain_text("cancelled")
+    page.get_by_label("steps", exact=True).fill("1")
+    expect(page.locator("#problem")).to_be_hidden()
+    expect(page.locator("#explore-tree .box")).to_have_count(4)
+
+
+def test_the_downloads_are_accepted(page, expect, cli, tmp_path):
+    go(page, "Take it away", "hull-put")
+    expect(page.locator("#offers")).to_contain_text("bounds on both prices")
+    for button, command, said in ("Certificate", "verify", "4.48845"), ("Save", "price", "4.48845"):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=button).click()
+        download.value.save_as(file := tmp_path / download.value.suggested_filename)
+        status, out, _ = cli(command, file)
+        assert status == 0 and said in out
+
+
+def test_strangers_are_refused_and_text_stays_text(page, expect, installed):
+    script = "<script>window.ran = 1</script><img src=x onerror='window.ran = 1'>"
+    case = f'title = "{script}"\n[nodes]\n"{script}" = {{ price = 9, next = ["u", "d"] }}\n'
+    drop(page, "#file", "<b>.toml", f"{case}u.price = 12\nd.price = 8".encode())
+    expect(page.locator("#title")).to_have_text(script)
+    page.get_by_label("Seller's hedge").check()
+    expect(page.locator("#working")).to_contain_text(script)
+    assert page.evaluate("window.ran") is None and page.locator("img[src=x]").count() == 0
+
+    stranger = page.context.browser.new_page()
+    assert stranger.goto(installed.address.partition("?")[0]).status == 403
+    assert installed.status("/", None, {"Host": "example.org"}) == 403

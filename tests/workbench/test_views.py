@@ -1,0 +1,145 @@
+"""What the three views say. Expected values are the paper's, Hull's, or derived in place."""
+
+import base64
+import json
+import re
+
+import pytest
+
+from tests.workbench.hull import answers_with_a_slip
+
+
+def boxes(part):
+    return {box["name"]: box for box in part["tree"]["boxes"]}
+
+
+def words(html):
+    return re.sub(r"\s+", " ", re.sub("<[^>]+>", " ", html))
+
+
+@pytest.mark.parametrize(
+    ("cash", "ask_price", "mark"),
+    [("1.79", "18/5", ""), ("1.81", "1443/400", "mixed"), ("3", "9/2", "mixed")],
+)
+def test_mixing_begins_past_nine_fifths(ask, entry, cash, ask_price, mark):
+    """Waiting gives 18/5. Exercising 3/4 at u and the rest at uu gives 3/4·cash + 9/4."""
+    answer = ask("show", text=entry("clinical"), edits=[[["nodes", "u", "cash"], cash]])
+    assert answer["prices"]["each"][0]["text"] == ask_price
+    u = boxes(answer["explored"])["u"]
+    assert (u["mark"], u["outcome"]) == (mark, ["χ", "3/4" if mark else "0"])
+
+
+def test_a_textbooks_tree(ask, entry):
+    tree = boxes(ask("show", text=entry("hull-put"))["explored"])
+    assert len(tree) == 21 and tree["u"]["lines"] == [["S", "56.1200"]]
+    assert [tree[name]["outcome"][1][:4] for name in ("u", "ddd")] == ["2.16", "14.6"]
+    assert {name for name, box in tree.items() if box["mark"]} == {"ddd", "uddd", "dddd"}
+
+
+def test_a_path_keeps_to_the_one_before_and_shows_its_trades(ask, entry):
+    picked = {"topic": "seller-hedge", "path": ["root", "d", "dd", "udd"], "node": "ud"}
+    explored = ask("show", text=entry("lattice"), **picked)["explored"]
+    assert explored["path"] == explored["order"] == ["root", "d", "ud", "udd"]
+    explored = ask("show", text=entry("clinical"), topic="seller-hedge")["explored"]
+    assert "buy 3 4 share at 10" in words(explored["html"])
+
+
+@pytest.mark.parametrize(
+    "name", ["clinical", "lookback", "dividend-and-spread", "bermudan", "random-rates"]
+)
+def test_every_node_opens_on_every_topic(ask, entry, name):
+    for language in "textbook", "paper":
+        first = ask("show", text=entry(name), language=language)["explored"]
+        for topic, _ in first["topics"]["options"]:
+            for node in first["order"][0], first["order"][-2]:
+                answer = ask("show", text=entry(name), language=language, topic=topic, node=node)
+                assert answer["explored"]["node"] == node and "<math>" in answer["explored"]["html"]
+
+
+def test_a_large_lattice_has_its_prices_alone(ask, entry):
+    answer = ask("show", text=entry("hull-put"), edits=[[["model", "steps"], "100"]])
+    assert answer["prices"]["each"][0]["text"].startswith("4.278")  # Hull's table
+    assert "only the prices" in answer["explored"]["too_large"]
+
+
+def test_an_arbitrage_is_explained_in_dated_money(ask, entry):
+    problem = ask("show", text=entry("arbitrage"))["problem"]
+    said = words(problem["html"])
+    assert "borrow to buy one share for 100" in said and "u 120 15 d 105 0" in said
+    assert [box["mark"] for box in problem["tree"]["boxes"]] == ["buy", "sell", "sell"]
+
+
+def test_names_are_escaped_wherever_there_is_markup(ask):
+    name = "<img src=x>"
+    text = f"[nodes]\n'{name}' = {{ price = 9, next = ['<b>', 'd'] }}\n"
+    text += "'<b>'.price = 12\nd.price = "
+    explored = [
+        ask("show", text=text + "8", language="paper", topic=topic)["explored"]["html"]
+        for topic in ("seller", "dual", "seller-hedge")
+    ]
+    for html in *explored, ask("show", text=text + "10")["problem"]["html"]:
+        assert "&lt;b&gt;" in html and name not in html and "<b>" not in html
+
+
+def test_the_slip_is_found_and_the_answer_kept_back(ask, entry):
+    typed = {"text": entry("hull-put"), "view": "check", "answers": answers_with_a_slip()}
+    answer = ask("show", **typed)
+    first, *rest = answer["marks"]["verdicts"]
+    assert (first["ids"], first["is_first"]) == (["tree value udd"], True)
+    assert all(each["passes"] or each["status"] == "carried forward" for each in rest)
+    assert not re.search(r"6\.3[78]|4\.4[89]", json.dumps(answer)) and "prices" not in answer
+    assert "6.38" in ask("show", **typed, reveal=True)["marks"]["verdicts"][0]["said"]
+
+
+@pytest.mark.parametrize(
+    ("name", "language", "money"),
+    [
+        ("clinical", "paper", ""),
+        ("lattice", "textbook", ""),
+        ("dividend-and-spread", "paper", "dated"),
+        ("dividend-and-spread", "paper", "discounted"),
+    ],
+)
+def test_the_answers_that_are_shown_pass_the_marker_and_the_command(
+    ask, entry, cli, write, name, language, money
+):
+    shown = {"text": entry(name), "view": "check", "language": language, "money": money}
+    answers = {}
+    for party in "seller", "buyer":
+        every = {key: True for key, _ in ask("show", **shown, party=party)["sheet"]["quantities"]}
+        sheet = ask("show", **shown, party=party, quantities=every, reveal=True)["sheet"]
+        slots = [*sheet["slots"], *(s for box in boxes(sheet).values() for s in box["slots"])]
+        answers |= {slot["id"]: slot["answer"] for slot in slots}
+    verdicts = ask("show", **shown, answers=answers)["marks"]["verdicts"]
+    assert [each for each in verdicts if each["status"] != "correct"] == []
+    assert {each for verdict in verdicts for each in verdict["ids"]} == set(answers)
+    claims = ask("download", text=entry(name), money=money, answers=answers, download="claims")
+    status, out, _ = cli("check", write(claims["piece"]))
+    assert status == 0 and f"{len(verdicts)} correct" in out
+
+
+def test_a_claims_file_is_marked_in_the_tree(ask, entry):
+    data = base64.b64encode(b"[claims.tree]\nstock.HT = 96\nvalue.TT = 'x'").decode()
+    sent = {"text": entry("lattice"), "view": "check", "file_data": data}
+    verdicts = ask("show", **sent, file_name="mine.toml")["marks"]["verdicts"]
+    assert {each["ids"][0]: each["status"] for each in verdicts} == {
+        "tree stock ud": "correct",
+        "tree value dd": "unreadable",
+    }
+    answer = ask("show", **sent, file_name="mine.json")
+    assert "not valid JSON" in answer["marks"]["error"] and "problem" not in answer
+
+
+@pytest.mark.parametrize(("name", "ask_price"), [("clinical", "9/2"), ("hull-put", "4.488458")])
+def test_the_certificate_is_of_the_model_as_stated(ask, entry, cli, write, name, ask_price):
+    file = write(ask("download", text=entry(name), download="certificate")["piece"], "c.json")
+    status, out, _ = cli("verify", file, "--json")
+    assert status == 0 and not json.loads(out)["stand_in"] and ask_price in out
+
+
+def test_each_report_that_is_offered_can_be_had(ask, entry):
+    text = entry("tree").replace("bid = 12, ask = 13", "price = 12")
+    reports, *_ = ask("show", text=text, view="take")["offers"]
+    for name in *(name for name, *_ in reports["files"]), "blank":
+        assert "A new tree" in ask("download", text=text, download=name)["piece"]
+    assert "no answers" in ask("download", text=text, download="claims")["problem"]["message"]
