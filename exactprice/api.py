@@ -17,7 +17,7 @@ from exactprice.pricing.prices import (
     price_together,
     quantities,
 )
-from exactprice.pricing.solution import Solution
+from exactprice.pricing.solution import Solution, deferred_tree
 
 
 def price(
@@ -73,7 +73,7 @@ def solve(case: CaseLike, *, stated: bool = False) -> Solution:
             "Use fewer steps, or ask only for the price",
         )
         if stated or case.tree.is_rational:
-            return Solution(case.tree, title=case.title)
+            return Solution(deferred_tree(case.tree, case.option), title=case.title)
         near = stand_in(case.tree, case.lattice, case.option)
         return Solution(near.tree, near, case.title)
 
