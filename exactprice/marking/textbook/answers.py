@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -12,8 +13,9 @@ from gmpy2 import mpq
 from exactprice.casefile.section import as_table, key_hint
 from exactprice.errors import InputError, quoted
 from exactprice.marking.textbook.model import PROBABILITIES, Key, Model
+from exactprice.marking.textbook.spans import Span
 from exactprice.marking.verdict import Question, Verdict
-from exactprice.marking.written import Written
+from exactprice.marking.written import Written, typed
 from exactprice.pricing.textbook import Fork
 
 CONSTANTS = ("up", "down", "growth", "discount", "p", "p_middle", "p_down")
@@ -48,6 +50,11 @@ class Answer:
     @property
     def key(self) -> Key:
         return self.keys[0]
+
+    @cached_property
+    def span(self) -> Span:
+        """Every number that it may stand for."""
+        return Span.between(*self.written.interval)
 
 
 def keys_at(model: Model, quantity: str, forks: Sequence[Fork]) -> tuple[Key, ...]:
@@ -94,7 +101,10 @@ class AnswerReader:
             keys = (Key(quantity),) if at is None else keys_at(model, quantity, at)
             return Answer(question, keys, Written.read(given, self.parameters, self.tolerance))
 
-        return question.read(given, read, f"{PLACE}, {question}")
+        answer = question.read(given, read, f"{PLACE}, {question}")
+        if isinstance(answer, Verdict) and answer.error:
+            return replace(answer, given=typed(given))
+        return answer
 
     def _by_name(self, quantity: str, table: Mapping[Any, Any]) -> Iterator[Answer | Verdict]:
         for name, given in table.items():

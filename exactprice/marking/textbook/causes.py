@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
+
+from gmpy2 import mpq
 
 from exactprice.casefile import Case
 from exactprice.errors import ExactPriceError
@@ -17,16 +20,16 @@ from exactprice.marking.textbook.rework import Rework
 from exactprice.marking.textbook.routes import Route, mean, route, same
 from exactprice.marking.textbook.spans import Span
 from exactprice.marking.textbook.truth import Truth
-from exactprice.marking.variants import (
-    Variant,
-    other_conventions,
-    roundings,
-    slips,
-    without_repeats,
-)
+from exactprice.marking.variants import other_conventions, roundings, slips, without_repeats
+from exactprice.pricing.textbook import Fork
+from exactprice.rational import ONE
+from exactprice.reals import bounds
 
+OTHER_MONEY = "discounted money"
 _MONEY = ("stock", "payoff", "wait", "value", "bond")
-OTHER_MONEY = "discounted money, where the money of the node's date is meant"
+_SWAPPED = "p and 1 - p swapped"
+_ROUGH_BITS = 64
+_ROUGH_ERROR = Span.between(-mpq(1, 10**12), mpq(1, 10**12))
 
 
 class Causes:
@@ -36,77 +39,106 @@ class Causes:
 
     def of(self, answer: Answer, convention: Convention) -> tuple[str, ...]:
         """A slip at this very step, or failing that, other problems that have this number."""
-        for name, slip in self._slips(answer.key):
+        key, target = answer.key, answer.span
+        for name, slip in self._slips(key):
             if self.rework.gives(slip, answer):
                 return (name,)
-        target = Span.between(*answer.written.interval)
-        others = ((name, self._in_variant(lattice, answer.key)) for name, lattice in self._variants)
-        return without_repeats(n for n, x in others if x and convention.theirs(x).meets(target))
+        if not key.node:
+            others = self._variants
+            return without_repeats(n for n, x in others if _has(lattice_constants(x), key, target))
+
+        def gives(lattice: Lattice, target: Span) -> bool:
+            truth = self._truth(lattice)
+            if not truth or key.node not in truth.model.forks or not truth.model.has(key):
+                return False
+            return convention.theirs(truth.span(key)).meets(target)
+
+        return without_repeats(
+            name
+            for name, lattice, rough in (self._likely if self.model.is_hand_size else ())
+            if gives(rough, target + _ROUGH_ERROR) and gives(lattice, target)
+        )
 
     def _slips(self, key: Key) -> Iterator[tuple[str, Route]]:
-        model, truth, (quantity, name) = self.model, self.rework.truth, key
+        model, (quantity, name) = self.model, key
+        right = self.rework.truth.span(key)
         if quantity == "p":
-            yield "p and 1 - p swapped", route(lambda p: 1 - p, truth.exact(key))
-        if quantity in ("up", "down") and "up" in model.constants and "down" in model.constants:
-            yield (
-                "u and d swapped",
-                route(same, model.constants["down" if quantity == "up" else "up"]),
-            )
-            yield (
-                "the return, not the factor",
-                route(lambda move: move - Span.of(1), truth.exact(key)),
-            )
-        if not name:
-            return
-        fork = model.sites[name] if quantity == "stock" else model.forks[name]
-        right = truth.span(key)
-        if quantity in _MONEY:
-            yield OTHER_MONEY, route(lambda factor: right * factor, model.tree[fork.name].discount)
+            yield _SWAPPED, route(lambda: 1 - right)
+        if quantity in ("up", "down"):
+            yield "the return, not the factor", route(lambda: right + -1)
         if quantity in ("delta", "bond"):
             yield "the opposite sign, which is the buyer's hedge", route(lambda: -right)
-        if quantity == "value" and model.has(Key("gain", name)) and fork.successors:
-            if truth.span(Key("gain", name)).low > 0:
-                yield f"early exercise missed at {name}", route(same, Key("wait", name))
-            elif truth.span(Key("payoff", name)).low > 0:
-                yield (
-                    f"exercising at {name}, where waiting is better",
-                    route(same, Key("payoff", name)),
-                )
-        if quantity in ("wait", "value") and len(fork.successors) == 2:
+        if quantity in _MONEY:
+            fork = model.sites[name] if quantity == "stock" else model.forks[name]
+            yield OTHER_MONEY, route(lambda factor: right * factor, model.tree[fork.name].discount)
+            if quantity in ("wait", "value") and fork.successors:
+                yield from self._slips_in_a_value(fork, quantity == "value")
+
+    def _slips_in_a_value(self, fork: Fork, may_exercise: bool) -> Iterator[tuple[str, Route]]:
+        model, truth, name = self.model, self.rework.truth, fork.name
+        payoff, wait, gain = (Key(quantity, name) for quantity in ("payoff", "wait", "gain"))
+        if may_exercise and model.has(gain):
+            if truth.span(gain).low > 0:
+                yield f"early exercise missed at {name}", route(same, wait)
+            elif truth.span(payoff).low > 0:
+                yield f"exercising at {name}, where waiting is better", route(same, payoff)
+        if len(fork.successors) == 2 and model.has(wait):
             p, high, low, discount = truth.all_routes.averaged(fork)
-            if model.has(Key("wait", name)):
-                yield "p and 1 - p swapped", route(mean, p, low, high, discount)
-                yield (
-                    "no discounting",
-                    route(lambda *x: mean(x[0], x[1], x[2], Span.of(1)), p, high, low),
-                )
+            yield _SWAPPED, route(mean, p, low, high, discount)
+            yield "no discounting", route(mean, p, high, low, ONE)
 
     @cached_property
     def _variants(self) -> list[tuple[str, Lattice]]:
-        case, lattice = self.case, self.case.lattice
+        case, lattice, found = self.case, self.case.lattice, []
         if not lattice:
             return []
-        listed: list[Variant] = [*slips(case, lattice), *other_conventions(case, lattice)]
-        found = []
-        for variant in *listed, *roundings(lattice, 6):
+        for each in (
+            *slips(case, lattice),
+            *other_conventions(case, lattice),
+            *roundings(lattice, 6),
+        ):
             with suppress(ExactPriceError):
-                other = variant.lattice()
-                if len(other.moves) == len(lattice.moves) and variant.quantity != "ask":
-                    found.append((variant.name, other))
+                other = each.lattice()
+                if len(other.moves) == len(lattice.moves) and each.quantity != "ask":
+                    found.append((each.name, other))
         return found
 
-    def _in_variant(self, lattice: Lattice, key: Key) -> Span | None:
-        if not key.node:  # a price is left to `mistakes_giving`
-            number = lattice_constants(lattice).get(key.quantity)
-            return None if number is None else Span.of(number)
-        if not self.model.is_hand_size:
-            return None
+    @cached_property
+    def _likely(self) -> list[tuple[str, Lattice, Lattice]]:
+        """Those that agree with the u, d and p that were written, each with a quicker likeness."""
+        written = [(key, answer.span) for key, answer in self.rework.constants()]
+        return [
+            (name, lattice, _roughly(lattice))
+            for name, lattice in self._variants
+            if all(_has(lattice_constants(lattice), *each, otherwise=True) for each in written)
+        ]
+
+    def _truth(self, lattice: Lattice) -> Truth | None:
         if lattice not in self._truths:
             self._truths[lattice] = None
             with suppress(ExactPriceError, ZeroDivisionError):
                 option = self.case.option
                 self._truths[lattice] = Truth(Model(lattice_market(lattice, option), option))
-        truth = self._truths[lattice]
-        if truth and key.node in truth.model.forks and truth.model.has(key):
-            return truth.span(key)
-        return None
+        return self._truths[lattice]
+
+
+def _has(constants: dict[str, mpq], key: Key, target: Span, otherwise: bool = False) -> bool:
+    number = constants.get(key.quantity)
+    return otherwise if number is None else Span.of(number).meets(target)
+
+
+def _roughly(lattice: Lattice) -> Lattice:
+    """In rationals, which are much quicker, to rule a variant out by."""
+
+    def rough(number: mpq) -> mpq:
+        return bounds(number, _ROUGH_BITS).lower
+
+    carry, given = lattice.carry, lattice.probabilities
+    return replace(
+        lattice,
+        moves=tuple(map(rough, lattice.moves)),
+        probabilities=given and tuple(map(rough, given)),
+        carry=replace(
+            carry, growth=carry.growth.map(rough), share_growth=carry.share_growth.map(rough)
+        ),
+    )

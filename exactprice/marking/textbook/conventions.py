@@ -39,6 +39,8 @@ class Convention(NamedTuple):
 
     def fits(self, truth: Truth, answer: Answer) -> bool:
         """Whether the answer is right, read in this way."""
+        if not self.theirs(truth.span(answer.key)).meets(answer.span):
+            return False
         lower, upper = answer.written.interval
         return not any(
             self.ask(truth, key, lambda x: (x > upper) - (x < lower)) for key in answer.keys

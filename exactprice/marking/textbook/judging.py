@@ -31,6 +31,15 @@ _SOURCES = {
     Status.ROUNDED: "It follows from your earlier numbers, as you rounded them.",
     Status.CARRIED_FORWARD: "It follows from your own earlier numbers.",
 }
+_RULES = {
+    "p": "Unless it is given, p makes the stock grow on average as cash does, less any yield.",
+    "stock": "It is the price before it, times the move, less any dividend.",
+    "wait": "It is the mean of the values that may follow, weighted by p and discounted one step.",
+    "value": "It is the discounted mean of the values that may follow, or else what exercise pays, "
+    "where that is allowed and is more.",
+    "delta": "It is the gap between the two values that follow, over that between their prices.",
+    "bond": "With delta shares, it must be worth what waiting is.",
+}
 
 
 class Judge:
@@ -77,8 +86,6 @@ class Judge:
             verdict = self._verdict(answer)
         except UndecidedError as error:
             verdict = answer.question.failed(error)
-        if not answer.cell:
-            return verdict
         return replace(verdict, sheet=answer.sheet, cell=answer.cell, given=str(answer.written))
 
     def _verdict(self, answer: Answer) -> Verdict:
@@ -106,6 +113,8 @@ class Judge:
         remarks += [self._exercise_remark(answer), hint]
         mistakes = tuple(name for name in mistakes if name != OTHER_MONEY)
         detail = " ".join(filter(None, remarks))
+        if not hint and not mistakes:
+            hint = _RULES.get(answer.key.quantity, "")
         return question.verdict(status, detail, hint=hint, mistakes=mistakes)
 
     def _exercise_remark(self, answer: Answer) -> str:

@@ -82,13 +82,22 @@ class Rework:
     def held(self, key: Key) -> Held:
         return settled(key, self._held, self._routes, self._hold)
 
+    def constants(self) -> list[tuple[Key, Answer]]:
+        """What was written for the numbers that serve the whole tree."""
+        return [
+            (key, each[0])
+            for key, each in self._answers.items()
+            if key.quantity in CONSTANTS and not key.node
+        ]
+
     def gives(self, path: Route, answer: Answer) -> bool:
         """Whether a route, right or not, leads from the person's numbers to this answer."""
         for key in path.inputs:
             if isinstance(key, Key):
                 self.held(key)
-        target = Span.between(*answer.written.interval)
-        return any(option.span.meets(target) for option in self._results([path]).every_option())
+        return any(
+            option.span.meets(answer.span) for option in self._results([path]).every_option()
+        )
 
     def _routes(self, key: Key) -> list[Route]:
         routes, given = self.truth.routes(key), self.model.given(key)
@@ -133,7 +142,7 @@ class Rework:
     def _carried(self, answer: Answer, key: Key, results: Sequence[Option]) -> list[Option]:
         """Judge an answer by what the earlier numbers give, and say what it leaves in hand."""
         right, written = self.truth.span(key), answer.written
-        rounding, figure = Span.between(*written.interval), Span.of(written.value)
+        rounding, figure = answer.span, Span.of(written.value)
         strayed = [each for each in results if not each.span.is_all_but(right)]
         findings, options = [], []
         for convention in conventions(self.model, key):

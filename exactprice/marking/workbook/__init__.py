@@ -5,20 +5,20 @@ Its triangles are found and named here, and then judged as `[claims.tree]` is.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 from gmpy2 import mpq
 
 from exactprice.casefile import CaseLike, load
 from exactprice.casefile.sheets import Place, read_sheets
 from exactprice.errors import InputError, located, quoted, suggestion
-from exactprice.marking.textbook.answers import CONSTANTS, Answer, keys_at
+from exactprice.marking.textbook.answers import CONSTANTS, Answer
 from exactprice.marking.textbook.judging import Judge, with_first_error
 from exactprice.marking.textbook.model import Key, Model
 from exactprice.marking.textbook.truth import Truth
 from exactprice.marking.verdict import Question, Status, Verdict
-from exactprice.marking.workbook.grid import FEWEST_PLACES, Grid, cell_name
+from exactprice.marking.workbook.cells import lone_answer, triangle_answers
+from exactprice.marking.workbook.grid import Grid
 from exactprice.marking.workbook.layouts import Triangle, outlines
 from exactprice.marking.workbook.likeness import KINDS, Likeness
 from exactprice.marking.workbook.parameters import find_parameters
@@ -55,7 +55,7 @@ def judge_workbook(
     given, cells = _overrides(ranges or {}, grids, like)
     triangles = find_triangles(grids, like, given)
     taken = {(each.grid, place) for each in triangles.values() for place in each.cells}
-    unread = list(_unread(grids, taken, like))
+    unread = list(_unread(grids, triangles.values(), like))
     if not triangles and not cells:
         raise InputError(
             f"no triangle of steps 0 to {like.steps} was found. "
@@ -64,14 +64,13 @@ def judge_workbook(
     guessed = find_parameters(grids, truth, taken)
     guessed = {name: cell for name, cell in guessed.items() if name not in (ranges or {})}
     items = [
-        x for kind, each in triangles.items() for x in _answers(truth.model, kind, each, tolerance)
+        x
+        for kind, each in triangles.items()
+        for x in triangle_answers(truth.model, kind, each, tolerance)
     ]
 
     def judged(parameters: Mapping[str, Cell]) -> list[Verdict]:
-        loose = [
-            _answer(Question(n), (Key(n),), *at, FEWEST_PLACES, tolerance)
-            for n, at in parameters.items()
-        ]
+        loose = [lone_answer(name, *cell, tolerance) for name, cell in parameters.items()]
         answers = [
             item for item in (*loose, *items) if isinstance(item, Answer) and only(item.question)
         ]
@@ -120,46 +119,17 @@ def _overrides(
     return triangles, cells
 
 
-def _answers(
-    model: Model, kind: str, triangle: Triangle, tolerance: mpq
-) -> Iterator[Answer | Verdict]:
-    grid = triangle.grid
-    places = grid.usual_places(triangle.cells)
-    for step in range(min(triangle.steps, model.steps - (kind == "wait")) + 1):
-        for forks, place in zip(model.drawn(step), triangle.layer(step), strict=True):
-            try:
-                keys = keys_at(model, kind, forks)
-            except InputError:  # a formula was filled in where it means nothing
-                continue
-            yield _answer(
-                Question(kind, model.site(forks[0].name)), keys, grid, place, places, tolerance
-            )
-
-
-def _answer(
-    question: Question, keys: tuple[Key, ...], grid: Grid, place: Place, places: int, tolerance: mpq
-) -> Answer | Verdict:
-    sheet, cell = grid.sheet.name or None, cell_name(place)
-    content = grid.sheet.cells.get(place)
-    written = question.read(
-        content, lambda _: grid.written(place, places, tolerance), grid.address(place)
-    )
-    if isinstance(written, Verdict):
-        return replace(written, sheet=sheet, cell=cell, given=content or "")
-    return Answer(question, keys, written, sheet, cell)
-
-
-def _unread(grids: Sequence[Grid], taken: set[Cell], like: Likeness) -> Iterator[str]:
+def _unread(grids: Sequence[Grid], read: Collection[Triangle], like: Likeness) -> Iterator[str]:
     for grid in grids:
-        for shape in outlines(
-            grid, like.branches, {place for each, place in taken if each is grid}
-        ):
-            reason = f"To have it read, say what it holds, as in --range delta={shape}"
-            if shape.steps == like.steps:
-                reason = reason.replace("delta", "value")
-            elif shape.steps != like.steps - 1:
+        for shape in outlines(grid, like.branches, read):
+            if like.steps - shape.steps in (0, 1):
+                kind = "value" if shape.steps == like.steps else "delta"
+                reason = f"To have it read, say what it holds, as in --range {kind}={shape}"
+            else:
                 reason = f"It has {shape.steps} steps, and the case has {like.steps}"
-            yield f"The triangle {shape} is left unread. {reason}."
+            # Any three numbers may chance to make a triangle of one step.
+            if shape.steps > 1 or (like.steps <= 2 and any(shape.layout == t.layout for t in read)):
+                yield f"The triangle {shape} is left unread. {reason}."
 
 
 def _wrong(verdicts: Sequence[Verdict]) -> int:

@@ -23,6 +23,7 @@ FLOAT_ERROR = mpq(1, 10**9)
 """What a cell is forgiven, as a tolerance. A CSV file may keep only ten digits of a double."""
 FEWEST_PLACES = 2
 _MOST_ROUNDED_PLACES = 6
+_DIRECTIONS = (0, 1), (0, 2), (0, 3), (1, 0), (2, 0), (-1, 0), (-2, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +49,35 @@ class Grid:
         """Roughly, to recognise triangles by. A number that cannot be read is NaN."""
         return {place: math.nan if x is None else float(x) for place, x in self._decimals.items()}
 
-    def rational(self, place: Place) -> mpq:
-        return rational(self._decimal(place))
+    @cached_property
+    def headings(self) -> set[Place]:
+        """Runs that count 0, 1, 2 along a row or a column, or that count off time along a row."""
+        starts = (place for place, number in self.numbers.items() if number in (0, 1))
+        return {
+            place for start in starts for way in _DIRECTIONS for place in self._run(start, *way)
+        }
+
+    def _run(self, start: Place, down: int, right: int) -> list[Place]:
+        numbers, first, (row, column) = self.numbers, self.numbers[start], start
+        gap = numbers.get((row + down, column + right), first) - first
+        if gap != 1 and not (gap > 0 and right and first == 0):
+            return []
+        run = [start]
+        while (place := (row + len(run) * down, column + len(run) * right)) in numbers:
+            error = abs(numbers[place] - first - len(run) * gap)
+            if not error < min(gap / 50, len(run) * self.slack(place)):
+                break
+            run.append(place)
+        # A heading is at an edge, while a step that chances to be 0, 1, 2 has another beside it.
+        neighbours = sum(((r, c - 1) if down else (r - 1, c)) in numbers for r, c in run)
+        is_alone = place not in numbers and (row - down, column - right) not in numbers
+        is_long = len(run) > 2 or (gap == down + right == 1 and is_alone)
+        return run if is_long and 2 * neighbours <= len(run) else []
+
+    @cached_property
+    def body(self) -> dict[Place, float]:
+        """The numbers less the headings."""
+        return {place: x for place, x in self.numbers.items() if place not in self.headings}
 
     def places(self, place: Place) -> int:
         number = self._decimals.get(place)

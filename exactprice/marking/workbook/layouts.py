@@ -13,7 +13,7 @@ row rather than a column.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -50,6 +50,11 @@ class Layout:
         """From the root, to a node that is counted from the top of its step."""
         across = self.spacing * (2 * index - self.anchor * (width - 1)) // 2
         return (self.stride * step, across) if self.is_sideways else (across, self.stride * step)
+
+    def tips(self, step: int, branches: int) -> tuple[Place, Place]:
+        """From the root, to the two ends of a step."""
+        width = (branches - 1) * step + 1
+        return self.offset(step, 0, width), self.offset(step, width - 1, width)
 
 
 def layouts(branches: int) -> list[Layout]:
@@ -102,13 +107,12 @@ class Triangle:
         return self.grid.address(*self.box)
 
     def is_filled(self, step: int) -> bool:
-        numbers = self.grid.numbers
-        return all(self.place(step, index) in numbers for index in range(self.width(step)))
+        return all(place in self.grid.body for place in self.layer(step))
 
     def is_clear_beside(self, step: int) -> bool:
         """Whether its range has nothing but blanks or zeros just beyond the ends of a step."""
         beyond = self.place(step, -1), self.place(step, self.width(step))
-        return not any(self.grid.numbers.get(p) and is_within(p, self.box) for p in beyond)
+        return not any(self.grid.body.get(p) and is_within(p, self.box) for p in beyond)
 
     @cached_property
     def stands_out(self) -> bool:
@@ -145,10 +149,10 @@ class Triangle:
         return f"with a {along} for each step and the {price} price at the {first}"
 
 
-def outlines(grid: Grid, branches: int, taken: Collection[Place]) -> Iterator[Triangle]:
-    """Every triangle of two steps or more that shows by its shape, among the cells not taken."""
-    free = {place for place in grid.numbers if place not in taken}
-    starts = [(layout, _tips(layout, branches)) for layout in layouts(branches)]
+def outlines(grid: Grid, branches: int, taken: Iterable[Triangle] = ()) -> Iterator[Triangle]:
+    """Every triangle that shows by its shape, outside those that are taken."""
+    free = set(grid.body).difference(*(each.cells for each in taken if each.grid is grid))
+    starts = [(layout, layout.tips(1, branches)) for layout in layouts(branches)]
     for root in sorted(free, key=lambda place: place[::-1]):
         if root in free and grid.numbers[root]:
             row, column = root
@@ -157,23 +161,27 @@ def outlines(grid: Grid, branches: int, taken: Collection[Place]) -> Iterator[Tr
                 for layout, tips in starts
                 if all((row + down, column + right) in free for down, right in tips)
             ]
-            largest = max(grown, key=lambda triangle: triangle.steps, default=None)
-            if largest and largest.steps >= 2:
-                free -= largest.cells
-                yield largest
+            fullest = max(grown, key=_fullness, default=None)
+            if fullest and _fullness(fullest) > 1:
+                # So small a shape may be chance, and leaves its cells free for a larger one.
+                free -= fullest.cells if fullest.steps > 1 else set()
+                yield fullest
 
 
-def _tips(layout: Layout, branches: int) -> Sequence[Place]:
-    return [layout.offset(2, index, 2 * branches - 1) for index in (2 * branches - 2, 0)]
+def _fullness(triangle: Triangle) -> int:
+    return sum(bool(triangle.grid.numbers[place]) for place in triangle.cells)
 
 
 def _grown(triangle: Triangle, free: Collection[Place]) -> Triangle:
+    """As far as its steps are filled, less any last ones that hold nothing but zeros."""
+    kept = triangle
     while True:
-        steps, larger = triangle.steps, replace(triangle, steps=triangle.steps + 1)
-        is_clear = larger.is_clear_beside(steps) and larger.is_clear_beside(max(steps - 1, 0))
-        if not is_clear or not all(place in free for place in larger.layer(steps + 1)):
-            return triangle
-        triangle = larger
+        steps, triangle = triangle.steps, replace(triangle, steps=triangle.steps + 1)
+        is_clear = triangle.is_clear_beside(steps) and triangle.is_clear_beside(max(steps - 1, 0))
+        if not is_clear or not all(place in free for place in triangle.layer(steps + 1)):
+            return kept
+        if any(triangle.grid.numbers[place] for place in triangle.layer(steps + 1)):
+            kept = triangle
 
 
 def is_within(place: Place, box: Box) -> bool:

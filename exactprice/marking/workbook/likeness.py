@@ -5,20 +5,26 @@ This only decides which range is taken for what, and that is always reported. So
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 
 from exactprice.errors import InputError
+from exactprice.marking.textbook.answers import Answer
 from exactprice.marking.textbook.conventions import conventions
 from exactprice.marking.textbook.model import Key
+from exactprice.marking.textbook.rework import Rework
 from exactprice.marking.textbook.spans import Span
 from exactprice.marking.textbook.truth import Truth
+from exactprice.marking.verdict import Status
+from exactprice.marking.workbook.cells import triangle_answers
 from exactprice.marking.workbook.layouts import Triangle
 
 TO_THE_LAST_STEP = ("stock", "value", "payoff")
 KINDS = (*TO_THE_LAST_STEP, "wait", "delta", "bond", "p")
 _SAMPLED = 12  # steps, and nodes of each
 _FOR_A_NEAR_MISS = 0.7
+_MOST_NODES_TO_TRY = 500
 
 
 class Likeness:
@@ -53,18 +59,18 @@ class Likeness:
             _score(grid.numbers[root], right, grid.slack(root)) == 1 for right in self.roots[kind]
         )
 
-    def pays_off(self, values: Triangle, stock: Triangle) -> bool:
-        """Whether most of the last values are the payoffs at the last prices, right or not."""
-        hits = []
-        for index, (fork, *_) in enumerate(self.model.drawn(self.steps)):
-            place, price = values.place(self.steps, index), stock.place(self.steps, index)
-            try:
-                payoff = self.model.payoff(fork, Span.of(stock.grid.rational(price)))
-            except (InputError, KeyError):
-                return False
-            if number := values.grid.numbers.get(place):
-                hits.append(_score(number, float(payoff), 2 * stock.grid.slack(price)) == 1)
-        return 2 * sum(hits) > len(hits)
+    def follows(self, triangle: Triangle, kind: str, others: Mapping[str, Triangle]) -> float:
+        """The part of it that is right, or at least follows from the person's other numbers."""
+        if len(self.model.forks) > _MOST_NODES_TO_TRY:
+            return 0
+        answers = {
+            name: [x for x in triangle_answers(self.model, name, each) if isinstance(x, Answer)]
+            for name, each in {**others, kind: triangle}.items()
+        }
+        rework = Rework(self.truth, [answer for each in answers.values() for answer in each])
+        shown = [answer for answer in answers[kind] if answer.written.value]
+        followed = [each for each in shown if rework.finding(each).status is not Status.WRONG]
+        return len(followed) / len(shown) if followed else 0
 
     def filled_part(self, triangle: Triangle) -> float:
         sampled = [(t, i) for t, i, _ in self._samples["stock"] if t <= triangle.steps]

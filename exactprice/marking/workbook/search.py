@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -21,9 +22,8 @@ _WORDS = {  # the first that matches a phrase counts, so "continuation value" is
     "stock": r"stock|spot|underlying|asset|share|^s$",
     "value": r"option|value|\bput\b|\bcall\b|american|european|premium|^v$",
 }
-_LIKE, _VERY_LIKE = 0.45, 0.65
-"""How like it must be if its shape stands out, and if not."""
-_LABEL_COUNTS = 0.05
+_LIKE, _VERY_LIKE, _ALL_BUT_RIGHT = 0.45, 0.65, 0.95
+_COUNTS_A_LITTLE = 0.05
 
 
 class Match(NamedTuple):
@@ -37,8 +37,7 @@ def find_triangles(
 ) -> dict[str, Triangle]:
     """The triangle for each kind of number, apart from those that are `given` or ruled out."""
     chosen = {kind: triangle for kind, triangle in given.items() if triangle}
-    shapes = [shape for grid in grids for shape in outlines(grid, like.branches, ())]
-    matches = [match for grid in grids for match in _matches(grid, like, shapes)]
+    matches = [match for grid in grids for match in _matches(grid, like)]
     apart = list(chosen.values())
     rivals: dict[str, list[Triangle]] = {kind: [] for kind in KINDS}
     for triangle, kind, _ in sorted(matches, key=lambda match: -match.likeness):
@@ -55,31 +54,40 @@ def find_triangles(
         if is_open and (one := _one_of(rivals[kind], kind, like, chosen.get("value"))):
             chosen[kind] = one
 
-    # What is far from right may still be known by its shape, with its label or its first number.
-    unknown = [s for s in shapes if s.steps == like.steps and not any(map(s.overlaps, apart))]
-    for kind in "stock", "value":
+    # What is far from right may still be known by its shape, and by what it follows from.
+    shapes = [shape for grid in grids for shape in outlines(grid, like.branches, apart)]
+    for kind in KINDS:
+        unknown = [s for s in shapes if not any(map(s.overlaps, apart))]
         if kind not in given and kind not in chosen:
-            fitting = [t for shape in unknown if (t := _recognised(shape, kind, like, chosen))]
+            fitting: list[Triangle] = []
+            for shape in unknown:
+                known = _recognised(shape, kind, like, chosen)
+                if known and not any(map(known.overlaps, fitting)):
+                    fitting.append(known)
             if fitting and (one := _one_of(fitting, kind, like, None)):
                 chosen[kind] = one
-                unknown = [shape for shape in unknown if not shape.overlaps(one)]
-    if unknown and "value" not in chosen and "value" not in given:
+                apart.append(one)
+    whole = [s for s in shapes if s.steps == like.steps and not any(map(s.overlaps, apart))]
+    if whole and "value" not in chosen and "value" not in given:
         raise InputError(
-            f"the triangle {unknown[0]} looks like no part of this case's working. Check that the "
-            f"case is the right one, or say what it holds, as in --range value={unknown[0]}"
+            f"the triangle {whole[0]} looks like no part of this case's working. Check that the "
+            f"case is the right one, or say what it holds, as in --range value={whole[0]}"
         )
     return chosen
 
 
-def _matches(grid: Grid, like: Likeness, shapes: Sequence[Triangle]) -> Iterator[Match]:
+def _matches(grid: Grid, like: Likeness) -> Iterator[Match]:
     """Each place at which a tree may stand, with the kind of number that it is most like."""
-    own = [shape for shape in shapes if shape.grid is grid]
-    too_large = {cell for shape in own if shape.steps > like.steps for cell in shape.cells}
-    for triangle in _placements(grid, like, {shape.root for shape in own}):
-        if triangle.root in too_large:
+    shapes = list(outlines(grid, like.branches))
+    too_large = {(cell, s.layout) for s in shapes if s.steps > like.steps for cell in s.cells}
+    for triangle in _placements(grid, like, {shape.root for shape in shapes}):
+        if (triangle.root, triangle.layout) in too_large:
             continue
         short = replace(triangle, steps=like.steps - 1)
-        is_whole = 2 * sum(p in grid.numbers for p in triangle.layer(like.steps)) > like.steps
+        last = [
+            grid.numbers[place] for place in triangle.layer(like.steps) if place in grid.numbers
+        ]
+        is_whole = 2 * len(last) > like.steps and any(last)
         found = triangle if is_whole else short
         if like.filled_part(found) < 2 / 3 or not found.steps:
             continue
@@ -91,24 +99,30 @@ def _matches(grid: Grid, like: Likeness, shapes: Sequence[Triangle]) -> Iterator
         if max(scores.values()) < _LIKE:
             continue
         named = _named(found)
-        kind, found = max(scores, key=lambda at: scores[at] + _LABEL_COUNTS * (at[0] in named))
+        kind, found = max(scores, key=lambda at: scores[at] + _COUNTS_A_LITTLE * (at[0] in named))
         score = scores[kind, found]
         if kind == "wait" and is_whole and kind not in named and not like.has_root(found, kind):
             kind = "value"  # with too little early exercise
-        is_plain = kind in TO_THE_LAST_STEP and found.stands_out
-        if score >= (_LIKE if is_plain else _VERY_LIKE) and (found.steps > 1 or found.stands_out):
-            yield Match(found, kind, score + _LABEL_COUNTS * is_whole)
+        if score >= _needed(found, kind):
+            merits = is_whole + 2 * found.stands_out - found.layout.is_sideways
+            yield Match(found, kind, score + _COUNTS_A_LITTLE * merits)
+
+
+def _needed(triangle: Triangle, kind: str) -> float:
+    """The less its shape stands out, the more like the right numbers it must be."""
+    is_main = kind in ("stock", "value")
+    if triangle.stands_out:
+        return _LIKE if is_main else _VERY_LIKE
+    if triangle.cells.isdisjoint(triangle.grid.headings) and triangle.steps > 1:
+        return _VERY_LIKE
+    return _ALL_BUT_RIGHT if is_main or triangle.steps > 2 else math.inf
 
 
 def _placements(grid: Grid, like: Likeness, roots: set[tuple[int, int]]) -> Iterator[Triangle]:
     """Those whose root and tips do not rule them out at a glance."""
     numbers, step = grid.numbers, max(like.steps - 1, 1)
-    width = (like.branches - 1) * step + 1
     expected = [right for each in like.roots.values() for right in each]
-    probes = [
-        (layout, layout.offset(step, 0, width), layout.offset(step, width - 1, width))
-        for layout in layouts(like.branches)
-    ]
+    probes = [(layout, *layout.tips(step, like.branches)) for layout in layouts(like.branches)]
     for root, number in numbers.items():
         is_near = any(abs(number - right) <= abs(right) / 2 for right in expected)
         if not (is_near or root in roots or number != number):
@@ -121,7 +135,7 @@ def _placements(grid: Grid, like: Likeness, roots: set[tuple[int, int]]) -> Iter
             )
             if any(tips) and (number or None not in tips):
                 triangle = Triangle(grid, root, layout, like.branches, like.steps)
-                if triangle.is_filled(1) and triangle.may_start():
+                if all(place in numbers for place in triangle.layer(1)) and triangle.may_start():
                     yield triangle
 
 
@@ -135,14 +149,14 @@ def _named(triangle: Triangle) -> set[str]:
 def _recognised(
     shape: Triangle, kind: str, like: Likeness, chosen: Mapping[str, Triangle]
 ) -> Triangle | None:
+    if shape.steps != like.last_step(kind):
+        return None
     either_way = shape, replace(shape, is_upside_down=True)
-    if kind == "value" and "stock" in chosen:
-        for each in either_way:
-            if like.pays_off(each, chosen["stock"]):
-                return each
-    if _named(shape) == {kind} or (kind == "stock" and like.has_root(shape, kind)):
-        return max(either_way, key=lambda each: like.of(each, kind))
-    return None
+    scores = {each: (like.follows(each, kind, chosen), like.of(each, kind)) for each in either_way}
+    best = max(either_way, key=scores.__getitem__)
+    is_named = _named(shape) == {kind} and (kind in ("stock", "value") or scores[best][0] > 0)
+    starts_at_the_spot = kind == "stock" and like.has_root(shape, kind)
+    return best if scores[best][0] >= 1 / 2 or is_named or starts_at_the_spot else None
 
 
 def _one_of(
