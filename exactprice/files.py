@@ -61,6 +61,14 @@ def write_file(path: Path, content: str | bytes | Iterable[str], make_folder: bo
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def is_stream(path: Path) -> bool:
+    """Whether it names something such as /dev/stdout, beside which no other file belongs."""
+    try:
+        return _descriptor(path) is not None or (path.exists() and not path.is_file())
+    except OSError:  # writing to it will say why
+        return False
+
+
 def _descriptor(path: Path) -> int | None:
     """The open stream that a path such as /dev/stdout or /dev/fd/3 names, through any links."""
     folders = {os.path.realpath(folder) for folder in _DESCRIPTOR_FOLDERS}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from exactprice.cli import common
 from exactprice.errors import InputError
-from exactprice.files import write_file
+from exactprice.files import is_stream, write_file
 from exactprice.report import FORMATS, Report
 from exactprice.report.choices import MONEYS, VIEWS
 
@@ -62,7 +62,8 @@ def run(arguments: Namespace) -> int:
 
 
 def _claims_file(arguments: Namespace, report: Report) -> Path:
-    beside: Path = arguments.output or Path(Path(arguments.case).name)
+    has_folder = arguments.output and not is_stream(arguments.output)
+    beside: Path = arguments.output if has_folder else Path(Path(arguments.case).name)
     file: Path = arguments.claims or beside.with_name(f"{beside.stem}-claims.toml")
     if file.is_file() and file.read_bytes() != report.blank_claims().encode():
         raise InputError(

@@ -25,6 +25,7 @@ from gmpy2 import mpq
 
 from exactprice.errors import InputError, quoted
 from exactprice.market import Node, Tree
+from exactprice.progress import Advance, unwatched
 from exactprice.rational import ONE, ZERO
 
 
@@ -99,7 +100,7 @@ def why_two_prices(tree: Tree) -> str:
     return ""
 
 
-def forks(tree: Tree) -> dict[str, Fork]:
+def forks(tree: Tree, advance: Advance = unwatched) -> dict[str, Fork]:
     """The facts at every node but the lapse instants, parents first. This is quick at any size."""
     if reason := why_two_prices(tree):
         raise InputError(f"the case has two prices, an ask and a bid, and no one value: {reason}")
@@ -108,6 +109,7 @@ def forks(tree: Tree) -> dict[str, Fork]:
     probabilities = _probabilities(tree)
     found: dict[str, Fork] = {}
     for node in tree:
+        advance(1)
         if node.step and found[tree.parents[node.name][0]].may_lapse:
             continue
         stock, payoff = node.units.dated_price(node.bid), None
@@ -136,10 +138,11 @@ def forks(tree: Tree) -> dict[str, Fork]:
     return found
 
 
-def working(tree: Tree) -> dict[str, Worked]:
-    """Every node's numbers, exactly, parents first. Irrational ones need a small tree."""
+def working(tree: Tree, advance: Advance = unwatched) -> dict[str, Worked]:
+    """Every node's numbers, exactly, parents first. Irrational ones need a deferred tree."""
     worked: dict[str, Worked] = {}
-    for fork in reversed(forks(tree).values()):
+    for fork in reversed(forks(tree, advance).values()):
+        advance(1)
         values = [worked[name].value for name in fork.successors]
         onward = [value for value in values if value is not None]
         wait, slope = ZERO if fork.may_lapse else None, None

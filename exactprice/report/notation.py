@@ -10,11 +10,9 @@ Numbers stay exact inside it until a whole block is given one style.
 from __future__ import annotations
 
 import html
-import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
@@ -22,38 +20,7 @@ from exactprice.functions import Concave, Line, PiecewiseLinear
 from exactprice.market import Node
 from exactprice.rational import Extended, Infinity
 from exactprice.reals.style import Style
-
-_GREEK = {
-    name: unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('mbd', 'md').upper()}")
-    for name in ("alpha", "beta", "chi", "delta", "epsilon", "lambda", "sigma", "tau", "xi", "zeta")
-}
-_OPERATORS = {  # text: LaTeX, Unicode
-    "-": ("-", "−"),
-    "*": (r"\cdot ", "⋅"),
-    "<=": (r"\le ", "≤"),
-    ">=": (r"\ge ", "≥"),
-    "!=": (r"\ne ", "≠"),
-    "<": (" < ", "&lt;"),
-    ">": (" > ", "&gt;"),
-    "|": (r"\vert ", "|"),
-    "{": (r"\lbrace ", "{"),
-    "}": (r"\rbrace ", "}"),
-    "...": (r"\dots ", "…"),
-}
-_RAISED = {"^+": ("+", "+"), "^-": ("-", "−"), "^*": (r"\ast", "∗"), "'": (r"\prime", "′")}
-_TOKEN = re.compile(r" *([<>!]=|\^[-+*]|\.\.\.|[A-Za-z]+|[0-9]+|\S) *")
-_Role: TypeAlias = Literal["alone", "operand", "factor"]
-
-
-class Atom(NamedTuple):
-    text: str
-    latex: str = ""
-    mathml: str = ""
-    html: str = ""
-    """For readers that strip MathML, as Jupyter does from a notebook that it does not trust."""
-    superscript: str = ""
-    """A node's name. It is someone's text, so each format escapes it in its own way."""
-    may_break_after: bool = False
+from exactprice.report.atoms import Atom, Role, numeral, tokens
 
 
 class Number(NamedTuple):
@@ -61,7 +28,7 @@ class Number(NamedTuple):
 
     value: mpq
     is_ratio: bool = False
-    role: _Role = "alone"
+    role: Role = "alone"
 
 
 @dataclass(frozen=True)
@@ -89,7 +56,7 @@ class Math:
             if isinstance(part, Atom):
                 yield part
             else:
-                yield from _number(style.written(part.value, part.is_ratio), part.role)
+                yield from numeral(style.written(part.value, part.is_ratio), part.role)
 
 
 Term: TypeAlias = str | Math | Extended | int
@@ -106,13 +73,13 @@ def math(*terms: Term) -> Math:
             parts += term.parts
         elif isinstance(term, Infinity):
             sign = "+" if term is Infinity.PLUS else "-"
-            parts += [_token(sign, sign), Atom("inf", r"\infty ", "<mi>∞</mi>", "∞")]
+            parts += [*tokens(sign), Atom("inf", r"\infty ", "<mi>∞</mi>", "∞")]
         elif not isinstance(term, str | int):
             parts.append(Number(term))
         elif term == " ":  # a product, which in text needs the space
             parts.append(Atom(" ", html=" "))
         else:
-            parts += [_token(match[0], match[1]) for match in _TOKEN.finditer(str(term))]
+            parts += tokens(str(term))
     return Math(tuple(parts))
 
 
@@ -123,7 +90,7 @@ def ratio(value: mpq) -> Math:
 
 def fraction(value: mpq) -> Math:
     """A rational that stays exact in any style."""
-    return Math(tuple(_number(str(value), "alone")))
+    return Math(tuple(numeral(str(value), "alone")))
 
 
 def bracketed(value: Extended, is_ratio: bool = False) -> Math:
@@ -235,40 +202,3 @@ def unbroken(*terms: Term | Atom) -> Math:
     return Math(
         tuple(p._replace(may_break_after=False) if isinstance(p, Atom) else p for p in parts)
     )
-
-
-def _token(spaced: str, token: str) -> Atom:
-    if token in _RAISED:
-        latex, symbol = _RAISED[token]
-        mathml = f"<msup><mrow></mrow><mo>{symbol}</mo></msup>"
-        return Atom(spaced, f"^{{{latex}}}", mathml, spaced.replace(token, f"<sup>{symbol}</sup>"))
-    if token in _GREEK or (token.isalpha() and len(token) == 1):
-        symbol = _GREEK.get(token, token)
-        latex = f"\\{token} " if token in _GREEK else token
-        return Atom(spaced, latex, f"<mi>{symbol}</mi>", spaced.replace(token, f"<i>{symbol}</i>"))
-    if token.isalpha():
-        return Atom(spaced, rf"\mathrm{{{token}}}", f"<mi>{token}</mi>", spaced)
-    if token.isdigit():
-        return Atom(spaced, token, f"<mn>{token}</mn>", spaced)
-    latex, symbol = _OPERATORS.get(token, (token, token))
-    latex = "{-}" if spaced == "-" else latex  # a sign, even after a word
-    is_infix = spaced != token and token not in "()[]{}"
-    form = ' form="infix"' if is_infix else ' form="prefix"' if token in "+-" else ""
-    mathml = f'<mo stretchy="false"{form}>{symbol}</mo>'
-    may_break = spaced.endswith(" ") and token in "+-,;="
-    return Atom(spaced, latex, mathml, spaced.replace(token, symbol), may_break_after=may_break)
-
-
-def _number(text: str, role: _Role) -> list[Atom]:
-    size = text.lstrip("-")
-    latex, mathml = rf"\text{{{size}}}" if "e" in size else size, f"<mn>{size}</mn>"
-    top, is_fraction, bottom = size.partition("/")
-    if is_fraction:
-        latex = rf"\tfrac{{{top}}}{{{bottom}}}"
-        mathml = f"<mfrac><mn>{top}</mn><mn>{bottom}</mn></mfrac>"
-    atoms = [_token("-", "-")] * (size != text) + [Atom(size, latex, mathml, size)]
-    if role == "operand" and size != text:
-        return [_token("(", "("), *atoms, _token(")", ")")]
-    if role == "factor" and (is_fraction or "e" in size):  # 3/4y and 1 / 3/4 would mislead
-        return [Atom("(", html="("), *atoms, Atom(")", html=")")]
-    return atoms

@@ -6,6 +6,7 @@ from functools import cached_property
 from exactprice.market import Lattice, Tree
 from exactprice.market.paths import find_node, find_path
 from exactprice.pricing.textbook import Worked, working
+from exactprice.progress import tracked
 from exactprice.rational import ONE
 from exactprice.report.choices import Choices
 from exactprice.report.figures.tree import steps_to_draw
@@ -17,6 +18,7 @@ _WHOLE_UP_TO_NODES = 45
 class OneValue:
     tree: Tree
     choices: Choices
+    progress: bool = False
 
     @property
     def is_dated(self) -> bool:
@@ -29,7 +31,8 @@ class OneValue:
     @cached_property
     def dated(self) -> dict[str, Worked]:
         """Every node but the lapse instants, parents first."""
-        return working(self.tree)
+        with tracked(2 * self.tree.size, "values", " nodes", self.progress) as advance:
+            return working(self.tree, advance)
 
     @cached_property
     def steps(self) -> int:

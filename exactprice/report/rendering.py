@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from exactprice.errors import InputError, quoted, suggestion
-from exactprice.files import format_of, write_file
+from exactprice.files import format_of, is_stream, write_file
 from exactprice.functions.drawing import HOW_TO_GET_FIGURES, can_draw
 from exactprice.progress import tracked
 from exactprice.report.document import (
@@ -101,7 +101,7 @@ def save(
         format or format_of(target, FORMATS),
         fragment=fragment,
         figures=figures,
-        folder=folder.lstrip("-"),
+        folder=None if is_stream(target) else folder.lstrip("-"),
         progress=progress,
     )
     write_file(target, rendered.text)

@@ -29,7 +29,7 @@ def blank_claims(case: Case, view: OneValue | None, selection: Selection | None)
     if view:
         how += _HOW_FOR_THE_TREE
         tables["claims"]["price"] = ""
-        tables |= _tree(view)
+        tables |= _tree(view, "volatility" in case.document.get("model", {}))
     if selection:
         how += _HOW_FOR_THE_PAPER
         tables["claims"] |= dict.fromkeys(selection.choices.sides, "")
@@ -41,7 +41,8 @@ def blank_claims(case: Case, view: OneValue | None, selection: Selection | None)
     return "\n".join([how, as_toml(stated), *answers])
 
 
-def _tree(view: OneValue) -> _Tables:
+def _tree(view: OneValue, asks_factors: bool) -> _Tables:
+    """Factors that were worked out are asked for, so that their rounding can be followed."""
     listed = [view.dated[name] for name in view.listed]
     hedged = [at for at in listed if at.slope is not None]
     asked = {
@@ -52,7 +53,9 @@ def _tree(view: OneValue) -> _Tables:
         "delta": hedged,
         "bond": hedged,
     }
-    whole: dict[str, object] = {"p": ""} if view.steady_lattice else {}
+    whole: dict[str, object] = {"up": "", "down": ""} if asks_factors else {}
+    if view.steady_lattice:
+        whole["p"] = ""
     if len(listed) == len(view.dated):
         whole["exercise"] = ""
     return {"claims.tree": whole} | {

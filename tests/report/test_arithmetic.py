@@ -183,10 +183,9 @@ def test_a_worksheet_on_the_tree_is_marked_once_filled_in():
         return found | {"bond": wait - delta * stock}
 
     def answer(*keys):
-        if keys[-1] in ("price", "p", "exercise"):
-            return {"price": "4.4885", "p": f"{p:.4f}", "exercise": ["ddd", "uddd", "dddd"]}[
-                keys[-1]
-            ]
+        single = {"price": "4.4885", "up": "1.1224", "down": "0.8909", "p": f"{p:.4f}"}
+        if len(keys) < 3:
+            return single.get(keys[-1], ["ddd", "uddd", "dddd"])
         moves = re.sub(r"(\w)(\d)", lambda run: run[1] * int(run[2]), keys[2])
         return f"{at(moves.count('u'), moves.count('d'))[keys[1]]:.4f}"
 
@@ -195,7 +194,7 @@ def test_a_worksheet_on_the_tree_is_marked_once_filled_in():
         r"4\.48|56\.1|2\.16|0\.507|Starred", report.render() + report.blank_claims()
     )
     verdicts = ep.check("hull-put", filled(report.blank_claims(), answer))
-    assert [verdict.status for verdict in verdicts] == ["correct"] * (3 + 20 + 21 + 3 * 15)
+    assert [verdict.status for verdict in verdicts] == ["correct"] * (5 + 20 + 21 + 3 * 15)
 
 
 @pytest.mark.parametrize("money", ["dated", "discounted"])

@@ -1,6 +1,8 @@
 import json
+import os
 import re
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -68,6 +70,7 @@ def test_a_large_case_is_summarised_and_labelled():
     assert json.loads(ep.Report("put-binomial").render("json"))["all_paths"] is False
 
 
+@pytest.mark.slow
 def test_a_stand_in_gives_only_the_places_that_hold(monkeypatch):
     def numbers(text):
         return re.findall(r"-?\d+\.\d+", text.partition("From here on")[2])
@@ -161,6 +164,15 @@ def test_the_ending_picks_the_format_and_figures_go_beside_it(cli, tmp_path):
     links = re.findall(r"\]\((.+?\.png)\)", (tmp_path / "my notes.md").read_text())
     assert len(links) == 9
     assert all((tmp_path / link).is_file() for link in links)
+
+
+def test_a_stream_gets_no_files_beside_it(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("out").mkdir()
+    Path("out/stream").symlink_to(os.devnull)
+    arguments = "--worksheet", "--format", "markdown", "-o", "out/stream"
+    assert cli("report", "clinical", *arguments).status == 0
+    assert sorted(map(str, Path().rglob("*"))) == ["clinical-claims.toml", "out", "out/stream"]
 
 
 def test_without_matplotlib_a_report_says_how_to_get_figures(monkeypatch):

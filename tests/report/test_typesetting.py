@@ -100,7 +100,14 @@ def test_github_leaves_every_formula_as_it_is(program, case, worksheet):
 def test_github_shows_peoples_text_as_text(program, hostile):
     shown = run(program("cmark-gfm"), "-e", "table", input=ep.Report(hostile).render("markdown"))
     assert not re.search("<(em|a|code|script)[ >]", re.sub("<pre>.*</pre>", "", shown, flags=re.S))
-    assert r"<td>a|b_$x^$ \input{z} 50% #&amp;~</td>" in shown
+    assert r"<td>a|b_$x^$ \input{z} 50% #&amp;~</td>" in re.sub("<!--.*?-->", "", shown)
+
+
+@pytest.mark.parametrize("format", ["markdown", "latex", "html"])
+def test_every_function_keeps_its_name(format):
+    """Even u, which has cases and no line before them."""
+    page = ep.Report("clinical", nodes="u", figures=False).render(format)
+    assert re.findall(r"(\w)\(y\)", re.sub("<[^>]*>", "", page)) == list("wvuz" * 2)
 
 
 @pytest.mark.slow

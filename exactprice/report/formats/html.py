@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 
+from exactprice.report.atoms import Atom
 from exactprice.report.document import (
     Blank,
     Block,
@@ -30,14 +31,14 @@ from exactprice.report.document import (
     spans,
 )
 from exactprice.report.figures.tree import as_svg
-from exactprice.report.notation import Atom, Math, math, words
+from exactprice.report.notation import Math, math, words
 from exactprice.text import one_line, printable
 
 _LONGEST_UNBROKEN = 24  # characters
 _WHOLE = ' class="whole"'
 # The style sheet overrides these two. They are for where it has been stripped.
 _INDENTED, _BESIDE = ' style="margin-left:2em"', ' style="display:inline-block;vertical-align:top"'
-_NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # or it would typeset a title such as "$5 or $6"
+NO_MATHJAX = "tex2jax_ignore mathjax_ignore"  # or it would typeset a title such as "$5 or $6"
 
 
 def style_sheet() -> str:
@@ -54,7 +55,7 @@ def render_html(
     top = f"<h1>{title}</h1>" * bool(title) + f"<nav>{links}</nav>" * bool(
         links and not is_notebook
     )
-    classes = f"exactprice{' notebook' * is_notebook} {_NO_MATHJAX}"
+    classes = f"exactprice{' notebook' * is_notebook} {NO_MATHJAX}"
     body = "\n".join([f'<div class="{classes}">', top, writer.blocks(document.blocks), "</div>"])
     if fragment or is_notebook:
         page = f"<style>{style_sheet()}</style>\n{body}\n"

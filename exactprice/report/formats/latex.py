@@ -147,7 +147,7 @@ def _tables(table: Table) -> Iterator[str]:
     # A longtable lines up only on a second run, so it is kept for what cannot fit on a page.
     is_long = sum(1 + max(row) // (widest + 1) for row in sizes) > _MOST_UNBROKEN_LINES
     for group in column_groups([min(length, widest) + 3 for length in lengths], _PAGE):
-        wrapped = rf"p{{{widest / 100}\linewidth}}"
+        wrapped = rf"p{{{widest / (_PAGE + 3):.3f}\linewidth}}"
         layout = "".join("l" if lengths[i] <= widest else wrapped for i in group)
         head, *body = (
             " & ".join(_cell(row[i], lengths[i] > widest) for i in group) + r"\tabularnewline"

@@ -1,9 +1,11 @@
 """Markdown, with mathematics between dollar signs, for GitHub, pandoc and Jupyter alike."""
 
+import html
 import re
 from collections.abc import Iterator, Sequence
 from textwrap import indent
 
+from exactprice.report.atoms import Atom
 from exactprice.report.document import (
     Blank,
     Block,
@@ -23,7 +25,8 @@ from exactprice.report.document import (
     unfolded,
 )
 from exactprice.report.figures.tree import as_text
-from exactprice.report.notation import Atom, Math, math, words
+from exactprice.report.formats.html import NO_MATHJAX
+from exactprice.report.notation import Math, math, words
 from exactprice.text import one_line, printable
 
 _INDENT = Math((Atom("", r"\qquad "),))  # pdflatex has no glyph for a wide space in the text
@@ -67,7 +70,10 @@ def _derivation(block: Derivation) -> Iterator[str]:
         lead = math(_INDENT if index else block.subject, " = ")
         yield _inline([math(lead, first), *rest] if isinstance(first, Math) else [lead, first])
     for index, (rule, condition) in enumerate(block.cases):
-        yield _inline(math(_INDENT, _NO_EQUALS if index else " = ", rule, words(" if "), condition))
+        lead = math(
+            _INDENT if index or block.steps else block.subject, _NO_EQUALS if index else " = "
+        )
+        yield _inline(math(lead, rule, words(" if "), condition))
     if block.remark:
         yield _inline(block.remark)
 
@@ -117,4 +123,6 @@ def _escaped(text: str) -> str:
     )
     if text.count("^") > 1:  # a pair of them is pandoc's superscript
         text = text.replace("^", r"\^")
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    text = html.escape(text, quote=False)
+    # Jupyter looks for mathematics after it has read the Markdown, when the escapes are gone.
+    return f'<span class="{NO_MATHJAX}">{text}</span>' if "$" in text else text
