@@ -141,6 +141,22 @@ def test_a_tie_that_cannot_change_the_payoff_need_not_be_proven(settlement):
     assert price.rounded(1) == "8.0"  # Black and Scholes give 100·(2N(0.1) − 1) = 7.97
 
 
+def test_a_layer_too_large_to_hold_is_refused():
+    with pytest.raises(ep.InputError, match="too many bits in the prices of one layer"):
+        ep.price(ep.binomial(ep.put(1), steps=100_000, spot=1, up=2))
+
+
+@pytest.mark.parametrize("cost", [0, "0.5%"])
+@pytest.mark.parametrize("digits", [4, 12, 40])
+@pytest.mark.parametrize("changes", [{}, {"spot": 10**6}, {"volatility": "200%", "maturity": 9}])
+def test_the_first_pass_is_the_last(monkeypatch, changes, digits, cost):
+    passes = []
+    monkeypatch.setattr(enclosure, "enclose", lambda *a: passes.append(a) or enclose(*a))
+    model = {**TEXTBOOK, **changes, "steps": 25, "cost": cost}
+    ep.price_side(ep.binomial(ep.call(model["spot"]), **model), "ask", digits=digits)
+    assert len(passes) == 1
+
+
 def test_a_spread_too_small_for_the_integers():
     case = ep.binomial(ep.put(10), steps=8, spot=10, up="9/8", cost="10^-30")
     coarse, exact = ep.price(case, precision=20), ep.price(case)

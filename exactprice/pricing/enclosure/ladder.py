@@ -18,9 +18,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from exactprice import limits
 from exactprice.market import Lattice, Site
 from exactprice.market.dropping import DroppingLattice
-from exactprice.market.schedule import Schedule
 from exactprice.pricing.enclosure.fixed import (
     Ball,
     Column,
@@ -101,6 +101,8 @@ class Ladder:
         else:
             self.successors = [(0, 0), (1, 0), (1, 1)]
         longest = self._width(lattice.steps, lattice.steps)
+        what = "bits in the prices of one layer"
+        limits.require(longest * self.fine, limits.TABLE_BITS, what, "Use fewer or smaller steps")
         if lattice.additive:
             self.column = Column([-index << self.fine for index in range(longest)], 0)
         else:
@@ -207,26 +209,31 @@ class Ladder:
 
     @cached_property
     def _discounts(self) -> list[Ball]:
-        return self._products(self.lattice.carry.growth, Ball.reciprocal)
+        return self._products(lambda growth, _: growth.reciprocal())
 
     @cached_property
     def _unearned(self) -> list[Ball]:
         """The shares at step 0 that a yield turns into one share by each step."""
-        return self._products(self.lattice.carry.share_growth, Ball.reciprocal)
+        return self._products(lambda _, share_growth: share_growth.reciprocal())
 
     @cached_property
     def _units(self) -> list[Ball]:
         """The paper's price for each unit of moved price."""
-        grown = self._products(self.lattice.carry.share_growth, lambda growth: growth)
-        return list(map(Ball.__mul__, self._discounts, grown))
+        return self._products(lambda growth, share_growth: share_growth / growth)
 
     @cached_property
     def _drifts(self) -> list[Ball]:
-        return [unit.reciprocal() for unit in self._units]
+        return self._products(Ball.__truediv__)
 
-    def _products(self, schedule: Schedule, change: Callable[[Ball], Ball]) -> list[Ball]:
-        factors = [change(self.ball(value)) for value in schedule.values]
-        return products(factors * self.lattice.steps if schedule.is_steady else factors, self.fine)
+    def _products(self, factor: Callable[[Ball, Ball], Ball]) -> list[Ball]:
+        """Up to each step, of a factor made from the growth of the bond and of a holding."""
+        carry = self.lattice.carry
+        factors = [
+            factor(self.ball(growth), self.ball(carry.share_growth[step]))
+            for step, growth in enumerate(carry.growth.values)
+        ]
+        repeats = self.lattice.steps if carry.growth.is_steady else 1
+        return products(factors * repeats, self.fine)
 
 
 def _span(lattice: Lattice) -> int:

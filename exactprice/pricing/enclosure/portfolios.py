@@ -14,6 +14,8 @@ Payoffs: TypeAlias = list[Run[Corner | list[Corner]]]
 
 
 class Portfolios:
+    """A run has one portfolio where both amounts are constant, and otherwise one for each node."""
+
     def __init__(self, option: Option, ladder: Ladder, ledger: Ledger) -> None:
         assert option.amounts is not None, "a lattice has no payoffs of its own"
         self.cash, self.shares = (Profile(amount, ladder) for amount in option.amounts)

@@ -48,6 +48,8 @@ class _Analysis(NamedTuple):
 
 
 class Profile:
+    """`name` says what the amount is, for errors."""
+
     def __init__(self, amount: Amount, ladder: Ladder, name: str = "payoff") -> None:
         self.amount, self.ladder, self.name = amount, ladder, name
         self._uses_time = "t" in amount.variables

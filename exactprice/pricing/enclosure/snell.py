@@ -56,6 +56,7 @@ def enclose_snell(
     order = [firsts.setdefault(each, step) for step, each in enumerate(growth.values)]
     order = order * last if growth.is_steady else order[:last]
     kinds, counts = {first: _step(ladder, first, quantity) for first in set(order)}, Counter(order)
+    # These are Λ and Λ′.
     swelling = _above_one([(kinds[first].discount, count) for first, count in counts.items()])
     gaining = _above_one([(_gain(kinds[first], ladder), count) for first, count in counts.items()])
 
@@ -163,14 +164,12 @@ def _above_one(factors: Sequence[tuple[Ball, int]]) -> int:
 
 def _spread(step: _Step, ladder: Ladder, is_tilted: bool) -> Spread:
     """A payoff that grows with S needs the walk with each move weighted by its size as well."""
-    tilted = [
-        [
-            p * move / _mean_move(chances, ladder)
-            for p, move in zip(chances, ladder.moves, strict=True)
-        ]
-        for chances in step.choices * is_tilted
-    ]
-    return Spread.of([*step.choices, *tilted])
+
+    def tilted(chances: list[Ball]) -> list[Ball]:
+        scale = _mean_move(chances, ladder).reciprocal()
+        return [p * move * scale for p, move in zip(chances, ladder.moves, strict=True)]
+
+    return Spread.of([*step.choices, *map(tilted, step.choices if is_tilted else [])])
 
 
 def _highest(ladder: Ladder, stages: Sequence[Stage]) -> mpq:

@@ -11,7 +11,7 @@ from exactprice.pricing.enclosure.ladder import Affine, Ladder, Row
 from exactprice.pricing.enclosure.lanes import Lanes
 from exactprice.pricing.enclosure.profiles import Growth, Profile, Shape, barrier_profile
 from exactprice.pricing.enclosure.runs import Run, gaps
-from exactprice.rational import ZERO
+from exactprice.rational import ONE, ZERO
 
 T = TypeVar("T")
 
@@ -42,6 +42,8 @@ class _Stock(NamedTuple):
 
 
 class Worth:
+    """The payoff and the barrier, before the size of the lanes is known."""
+
     def __init__(self, option: Option, ladder: Ladder) -> None:
         self.option, self.ladder = option, ladder
         self.profile = Profile(_worth(option), ladder)
@@ -79,6 +81,8 @@ class Worth:
 
 
 class Packer:
+    """It packs rows anew only where their prices have not been met before."""
+
     def __init__(self, worth: Worth, bits: int, widest: int, size: int, spare: int) -> None:
         self.worth, self.ladder, self.bits = worth, worth.ladder, bits
         self.lanes = self._band = Lanes(widest + 2 * SLACK, size, spare)
@@ -139,7 +143,7 @@ class Packer:
             self.error = max(self.error, constant.radius)
             return constant.centre and constant.centre * lanes.first(lanes.ones, count)
         if not isinstance(shape, Affine):
-            values, error = shape.times(self.ladder.ball(mpq(1)), self.bits)
+            values, error = shape.times(self.ladder.ball(ONE), self.bits)
         elif (gain := (shape.gain * self.ladder.entry(start)).coarser(self.bits)).centre and (
             gain.centre.bit_length() < lanes.size
         ):
