@@ -8,7 +8,6 @@ An evenly spaced layer is one row. An uneven trinomial layer has a row for each 
 
 from __future__ import annotations
 
-import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from functools import cache, cached_property, partial
@@ -83,7 +82,7 @@ def depth(lattice: Lattice) -> int:
     if not lattice.additive:
         fall -= log2_above(lattice.moves[-1])
     start = log2_above(lattice.lowest() if lattice.additive else lattice.start)
-    return max(math.ceil(steps * max(fall, ZERO) - start), 0)
+    return max(int(steps * max(fall, ZERO) - start) + 1, 0)
 
 
 class Ladder:
@@ -249,4 +248,4 @@ def _span(lattice: Lattice) -> int:
         prices = size(lattice.start + steps * abs(lattice.moves[0]), lattice.lowest(), gap)
     else:
         prices = size(lattice.start) + steps * size(lattice.moves[0], lattice.moves[-1])
-    return math.ceil(2 * (prices + steps * rates + size(carry.kept(steps))))
+    return int(2 * (prices + steps * rates + size(carry.kept(steps))))
