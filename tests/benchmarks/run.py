@@ -12,7 +12,7 @@ from tabulate import tabulate
 
 import exactprice as ep
 from exactprice.pricing.enclosure import bits_for, enclose
-from tests.benchmarks import transcription
+from tests.benchmarks import transcription, workbench
 from tests.benchmarks.timing import COMMAND, compared, output, peak_megabytes, timed
 
 TEXTBOOK = {"spot": 100, "volatility": "20%", "maturity": 1, "continuous_rate": "5%"}
@@ -85,7 +85,8 @@ def markets(steps=1000):
     for cost in "0", "0.25%":
         plain = partial(price_put, steps, cost=cost)
         for name, changes in (variants if cost == "0" else variants | costs).items():
-            yield compared(f"cost {cost}, {name}", partial(plain, **changes), plain)
+            repeats = 5 if cost == "0" else 1
+            yield compared(f"cost {cost}, {name}", partial(plain, **changes), plain, None, repeats)
 
 
 def costs(steps=1000):
@@ -119,10 +120,10 @@ def costs(steps=1000):
 
 
 def two_cores():
-    case = paper_case("bull-binomial", 2000, "2%")
+    case = paper_case("bull-binomial", 1500, "2%")
     yield ["elapsed time / one side after the other", *RATIO]
     yield compared(
-        "bull-binomial at 2%, 2,000 steps",
+        "bull-binomial at 2%, 1,500 steps",
         partial(ep.price, case),
         lambda: [ep.price_side(case, side) for side in ("ask", "bid")],
         lambda together, apart: [together.ask, together.bid] == apart,
@@ -196,20 +197,26 @@ def commands():
     )
 
 
+def show(table):
+    headers, *rows = table()
+    shown = [[f"{x:.3g}" if isinstance(x, float) else x for x in row] for row in rows]
+    print(tabulate(shown, headers, disable_numparse=True))
+
+
 TABLES = no_spread, memory, markets, costs, two_cores, growth, exact, other_lattices, commands
 
 
 def main():
-    tables = {table.__name__: table for table in TABLES}
+    tables = {table.__name__: partial(show, table) for table in TABLES}
+    tables["workbench"] = workbench.main
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="TABLE", help=", ".join(tables))
     names = parser.parse_args().names or tables
     if unknown := set(names) - set(tables):
         parser.error(f"there is no table {unknown.pop()}. Choose from {', '.join(tables)}")
     for name in names:
-        headers, *rows = tables[name]()
-        shown = [[f"{x:.3g}" if isinstance(x, float) else x for x in row] for row in rows]
-        print(f"{name}\n{tabulate(shown, headers, disable_numparse=True)}\n", flush=True)
+        print(f"\n{name}", flush=True)
+        tables[name]()
 
 
 if __name__ == "__main__":

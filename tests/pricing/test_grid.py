@@ -44,6 +44,20 @@ def test_operations(seed):
             assert all(at(z, y) == choose(at(v, y), at(u, y)) for y in WINDOW)
 
 
+def test_nearness_to_a_delivery_is_as_defined():
+    answers = []
+    for seed in range(300):
+        random = Random(seed)
+        (_, _, left), (_, _, right) = g = grid.delivery(3, 2, bid=1, ask=7)
+        middle = [(end, 4, 11 + random.randint(-9, 9)) for end in range(2, random.randint(1, 4))]
+        first = random.randint(0, 1) if middle else random.randint(1, 3)
+        ask, shifts = random.choice([7, 7, 7, 6]), [random.randint(-6, 6) for _ in "lr"]
+        f = [(first, ask, left + shifts[0]), *middle, (grid.NO_END, 1, right + shifts[1])]
+        answers.append(all(abs(at(f, y) - at(g, y)) <= 5 for y in WINDOW))
+        assert grid.is_near(f, (3, 2), 1, 7, tolerance=5) == answers[-1]
+    assert 30 < sum(answers) < 270
+
+
 def test_merging_stays_within_its_tolerance():
     dropped = 0
     for seed in range(200):

@@ -197,8 +197,11 @@ def value_at(f: Grid, y: int) -> int:
 def is_near(f: Grid, held: Corner, bid: int, ask: int, tolerance: int) -> bool:
     """Whether f is everywhere within `tolerance` of the `delivery` of a portfolio."""
     g = delivery(*held, bid, ask)
-    if f[0][1] != ask or f[-1][1] != bid or abs(f[0][2] - g[0][2]) > tolerance:
-        return False
+    for (_, s, c), (_, its_s, its_c) in (f[0], g[0]), (f[-1], g[-1]):
+        if s != its_s or abs(c - its_c) > tolerance:
+            return False
+    if len(f) == len(g) == 2 and f[0][0] == held[1]:
+        return True
     ends = [held[1], *(end for end, _, _ in f[:-1])]
     return all(abs(value_at(f, y) - value_at(g, y)) <= tolerance for e in ends for y in (e, e + 1))
 

@@ -90,7 +90,7 @@ def _stretch(
     settled = constants = [Run(i, j, x) for i, j, x in payoffs if isinstance(x, tuple)]
     if successors or may_lapse:
         lapsed = [Run(start, stop, _NOTHING)]
-        waiting = list(carried(here, successors, start, stop)) if successors else lapsed
+        waiting = carried(here, successors, start, stop) if successors else lapsed
         settled = joined(exercised(here, waiting, constants)) if payoffs else waiting
     runs: Runs = [*settled]
     for gap in gaps(settled, start, stop):

@@ -64,7 +64,7 @@ Successors: TypeAlias = Sequence[tuple[Solved, int]]
 """For each move, the row that it leads to, and how far the index grows."""
 
 
-def carried(here: Solved, successors: Successors, start: int, stop: int) -> Iterator[Run[Corner]]:
+def carried(here: Solved, successors: Successors, start: int, stop: int) -> list[Run[Corner]]:
     """Where every successor needs one portfolio, and v is the cost of trading into it."""
     (top, _), (bottom, drop), at = successors[0], successors[-1], here.ladder.at
     shared = [Run(i, j, x) for i, j, x in within(top.runs, start, stop) if isinstance(x, tuple)]
@@ -75,11 +75,12 @@ def carried(here: Solved, successors: Successors, start: int, stop: int) -> Iter
             for i, j, other in row.runs
             if held == other and first < j - shift and i - shift < last
         ]
-    for first, last, held in shared:
-        nodes = where(lambda i: at(top.asks, i).exceeds(at(here.asks, i)), first, last)
-        nodes = where(lambda i: at(here.bids, i).exceeds(at(bottom.bids, i + drop)), *nodes)
-        if nodes[0] < nodes[1]:
-            yield Run(*nodes, held)
+    if not shared:
+        return []
+    nested = shared[0].start, shared[-1].stop
+    nested = where(lambda i: at(top.asks, i).exceeds(at(here.asks, i)), *nested)
+    nested = where(lambda i: at(here.bids, i).exceeds(at(bottom.bids, i + drop)), *nested)
+    return list(within(shared, *nested)) if nested[0] < nested[1] else []
 
 
 def exercised(
