@@ -66,10 +66,11 @@ class _Sheet:
         self.lattice, self.option, self.algorithm = market.lattice, market.option, algorithm
         self.history = History(has_touched=has_touched)
         self.barrier = None if has_touched else self.option.barrier
-        variables = self.option.variables | (
-            self.barrier.condition.variables if self.barrier else set()
-        )
-        self.repeats = self.lattice.has_levels and "t" not in variables
+        amounts = [
+            *(self.option.amounts or ()),
+            *([self.barrier.condition] if self.barrier else []),
+        ]
+        self.repeats = self.lattice.has_levels and all("t" not in x.variables for x in amounts)
         self.later: list[Scaled] = []
         self.season: object = None
         self.seen: dict[tuple[int, bool], _Solved] = {}
