@@ -8,10 +8,11 @@ from exactprice import limits
 from exactprice.api import price_side, solve
 from exactprice.casefile import Case
 from exactprice.errors import InputError
+from exactprice.pricing.induction import PARTIES
 from exactprice.pricing.prices import DEFAULT_DIGITS, Price, Quantity
 from exactprice.pricing.solution import Solution, deferred_tree
 from exactprice.pricing.textbook import why_two_prices
-from exactprice.progress import tracked
+from exactprice.progress import tracked, unwatched
 from exactprice.rational import rounded
 from exactprice.reals.printing import to_places
 from exactprice.reals.style import USUAL_PLACES, Style
@@ -58,6 +59,7 @@ class Content:
         if self.one_value and (choices.view or not choices.wants_the_paper):
             return None
         solution = solve(self.case, stated=self.stated and self.case.tree.size <= HAND_SIZE)
+        self._induct(solution)
         if solution.stand_in:
             return Selection(solution, choices, Style(self._places_that_hold(solution)))
         return Selection(solution, choices, self.style)
@@ -87,6 +89,16 @@ class Content:
             opening.append(Paragraph(self._about_decimals()))
         return Document(self.case.title or "Report", [*opening, *blocks])
 
+    def _induct(self, solution: Solution) -> None:
+        """Most of the work of a long report, done first so that its progress can be shown."""
+        sides = self.choices.sides
+        names = [PARTIES[side] for side in sides] + ["dual"] * ("ask" in sides)
+        with tracked(len(names) * solution.tree.size, "induction", " nodes", self.progress) as bar:
+            solution.advance = bar
+            for name in names:
+                getattr(solution, name)
+            solution.advance = unwatched
+
     def _parts(self) -> Iterator[tuple[Iterable[Block], Style]]:
         """What is read together, and so has one style of number. It is worked out when read."""
         if self.one_value:
@@ -102,9 +114,8 @@ class Content:
             yield martingales.mixed_stopping(paper)
         if "bid" in self.choices.sides:
             yield hedges.buyer_hedge(paper)
-            if proof.can_sum_over_paths(paper) and (
-                self.choices.worksheet or not self.choices.brief
-            ):
+            is_wanted = self.choices.worksheet or not self.choices.brief
+            if is_wanted and proof.can_sum_over_paths(paper):
                 yield martingales.buyer_martingale(paper)
         if not self.choices.worksheet:
             yield proof.proof(paper)

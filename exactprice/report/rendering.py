@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from exactprice.report.document import (
     unfolded,
 )
 from exactprice.report.figures import saved
-from exactprice.report.figures.tree import as_picture
+from exactprice.report.figures.tree import as_picture, as_table, as_text
 from exactprice.report.formats.html import render_html
 from exactprice.report.formats.latex import render_latex
 from exactprice.report.formats.markdown import render_markdown
@@ -55,16 +55,22 @@ def render(
         raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")
     blocks = [each for block in document.blocks for each in in_one_style([block], document.style)]
     needs_files = format in ("markdown", "latex")
-    if format == "text":
-        blocks = _without(blocks, Picture)
-    elif not figures:
-        blocks = _without(blocks, Picture, Diagram)
-    elif not can_draw():
-        blocks = _without(blocks, Picture, reason=HOW_TO_GET_FIGURES)
-    elif needs_files and folder is None:
-        blocks = _without(blocks, Picture, reason=_NEEDS_A_FILE)
-    elif needs_files:
-        blocks = [as_picture(b) if isinstance(b, Diagram) else b for b in unfolded(blocks)]
+    draws = figures and can_draw() and not (needs_files and folder is None)
+    if format == "text" or not draws:
+        reason = _NEEDS_A_FILE if can_draw() else HOW_TO_GET_FIGURES
+        blocks = _without_pictures(blocks, reason if figures and format != "text" else "")
+
+    def shown(diagram: Diagram) -> list[Block]:
+        if needs_files and draws:
+            return [as_picture(diagram)]
+        if format in ("html", "notebook"):
+            return [diagram] if figures else as_table(diagram)
+        # Nothing can be escaped in a block of code, and not every reader leaves one alone.
+        is_plain = all(re.fullmatch(r"[\w +#.-]*", box.name) for box in diagram.boxes)
+        in_characters = format == "text" or (format == "markdown" and is_plain)
+        return [diagram] if in_characters and as_text(diagram) else as_table(diagram)
+
+    blocks = _rewritten(blocks, lambda b: shown(b) if isinstance(b, Diagram) else [b])
     if format == "text":
         return Rendered(render_text(replace(document, blocks=blocks)))
     kind = {"markdown": "png", "latex": "pdf"}.get(format, "svg")
@@ -109,17 +115,24 @@ def save(
         write_file(target.parent / name, content, make_folder=True)
 
 
-def _without(blocks: Sequence[Block], *kinds: type, reason: str = "") -> list[Block]:
-    """The reason, if there is one, stands where the first of them was."""
-    reasons = [Paragraph(reason)] if reason else []
+def _without_pictures(blocks: Sequence[Block], reason: str) -> list[Block]:
+    """The reason, if there is one, stands where the first picture was."""
+    first = next((block for block in unfolded(blocks) if isinstance(block, Picture)), None)
 
-    def kept(blocks: Sequence[Block]) -> Iterator[Block]:
-        for block in blocks:
-            if isinstance(block, Fold):
-                yield replace(block, blocks=list(kept(block.blocks)))
-            elif not isinstance(block, kinds):
-                yield block
-            elif reasons:
-                yield reasons.pop()
+    def replacement(block: Block) -> list[Block]:
+        if not isinstance(block, Picture):
+            return [block]
+        return [Paragraph(reason)] if reason and block is first else []
 
-    return list(kept(blocks))
+    return _rewritten(blocks, replacement)
+
+
+def _rewritten(blocks: Sequence[Block], change: Callable[[Block], list[Block]]) -> list[Block]:
+    """With each block, in a fold or not, replaced by any number of others."""
+    result: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Fold):
+            result.append(replace(block, blocks=_rewritten(block.blocks, change)))
+        else:
+            result += change(block)
+    return result

@@ -175,6 +175,16 @@ def test_a_stream_gets_no_files_beside_it(cli, tmp_path, monkeypatch):
     assert sorted(map(str, Path().rglob("*"))) == ["clinical-claims.toml", "out", "out/stream"]
 
 
+@pytest.mark.parametrize(
+    "format, options", [("latex", {}), ("html", {"figures": False}), ("text", {"decimals": 12})]
+)
+def test_a_tree_that_cannot_be_drawn_is_listed(format, options):
+    """The top leaf, 50 exp(2 / sqrt(12)), appears in no line of arithmetic."""
+    page = ep.Report("hull-put", **options).render(format)
+    assert "89.0656" in page
+    assert "<svg" not in page
+
+
 def test_without_matplotlib_a_report_says_how_to_get_figures(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     html = ep.Report("clinical").render("html")

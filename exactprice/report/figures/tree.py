@@ -10,7 +10,18 @@ from statistics import fmean
 from typing import TYPE_CHECKING
 
 from exactprice.market import Tree
-from exactprice.report.document import Blank, Box, Diagram, Picture, plain_text
+from exactprice.report.document import (
+    Blank,
+    Block,
+    Box,
+    Diagram,
+    Inline,
+    Paragraph,
+    Picture,
+    Table,
+    plain_text,
+    spans,
+)
 from exactprice.report.figures import new_figure
 from exactprice.text import WIDTH, one_line
 
@@ -117,6 +128,23 @@ def as_text(diagram: Diagram) -> str:
         "".join(cells.get((row, column), " ") for column in range(WIDTH)).rstrip()
         for row in range(max(cells)[0] + 1)
     )
+
+
+def as_table(diagram: Diagram) -> list[Block]:
+    """For where it cannot be drawn."""
+    listed: list[list[Inline]] = [
+        [
+            box.name + " *" * box.is_marked,
+            str(box.step),
+            [span for line in box.lines for span in ("; ", *spans(line))][1:],
+            ", ".join(box.successors),
+        ]
+        for box in diagram.boxes
+    ]
+    return [
+        Table(["node", "step", "from the top", "next"], listed),
+        Paragraph(diagram.legend("Starred")),
+    ]
 
 
 def as_svg(diagram: Diagram) -> str:

@@ -8,7 +8,6 @@ from exactprice.report.document import (
     Block,
     Bullets,
     Derivation,
-    Diagram,
     Document,
     Heading,
     Inline,
@@ -78,13 +77,13 @@ def render_latex(document: Document, folder: str, fragment: bool = False) -> str
         r"\par\endgroup",
     ]
     whole = [f"% Needs {_PACKAGES}", *body] if fragment else [_PREAMBLE, *body, r"\end{document}"]
-    return "\n\n".join(filter(None, whole)) + "\n"
+    return "\n\n".join(whole) + "\n"
 
 
 def _block(block: Block, folder: str) -> str:
     match block:
         case Heading(3, text):
-            return rf"\smallskip\penalty-200\textbf{{{escaped(text)}}}\par\nobreak"
+            return rf"\smallskip\textbf{{{escaped(text)}}}\par\nobreak"
         case Heading(level, text):
             return rf"\{'sub' * level}section*{{{escaped(text)}}}"
         case Paragraph(content):
@@ -108,8 +107,6 @@ def _block(block: Block, folder: str) -> str:
                 "\n"
                 rf"{{\small {escaped(caption)}\par}}\end{{minipage}}"
             )
-        case Diagram():  # with no file to draw it in, the tables must serve
-            return ""
     raise AssertionError(block)
 
 

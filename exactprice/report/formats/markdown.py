@@ -35,7 +35,7 @@ _NO_EQUALS = Math((Atom("", r"\quad "),))
 
 def render_markdown(document: Document, folder: str) -> str:
     blocks = (_block(block, folder) for block in unfolded(document.blocks))
-    return "\n\n".join([f"# {_escaped(one_line(document.title))}", *filter(None, blocks)]) + "\n"
+    return "\n\n".join([f"# {_escaped(one_line(document.title))}", *blocks]) + "\n"
 
 
 def _block(block: Block, folder: str) -> str:
@@ -59,8 +59,7 @@ def _block(block: Block, folder: str) -> str:
             images = "\n".join(f"![{name}]({folder}/{name}.png)" for name in block.names)
             return f"{images}\\\n*{_escaped(caption)}*"
         case Diagram():
-            drawn = as_text(block)
-            return drawn and f"{indent(drawn, '    ')}\n\n{_escaped(block.legend('Starred'))}"
+            return f"{indent(as_text(block), '    ')}\n\n{_escaped(block.legend('Starred'))}"
     raise AssertionError(block)
 
 

@@ -44,8 +44,8 @@ def _block(block: Block) -> str:
             return as_table([*map(plain_text, headers)], [[*map(plain_text, row)] for row in rows])
         case Derivation():
             return _derivation(block)
-        case Diagram() if drawn := as_text(block):
-            return f"{drawn}\n\n{wrapped(one_line(block.legend('Starred')))}"
+        case Diagram():
+            return f"{as_text(block)}\n\n{wrapped(one_line(block.legend('Starred')))}"
     return ""
 
 
