@@ -1,5 +1,7 @@
 """Answers to "find the arbitrage", on a market where they are worked out by hand."""
 
+from pathlib import Path
+
 import pytest
 
 import exactprice as ep
@@ -50,3 +52,8 @@ def test_check_marks_an_arbitrage_but_still_refuses_a_price(cli, write):
     assert cli("check", "arbitrage", answers).status == 0
     status, _, err = cli("check", "arbitrage", write("ask = 1"))
     assert status == 2 and "the market has an arbitrage" in err
+
+
+def test_a_stored_answer_still_opens():
+    verdicts = ep.check(Path(__file__).parents[1] / "stored" / "arbitrage-claims-1.toml")
+    assert [verdict.status for verdict in verdicts] == ["correct"] * 4

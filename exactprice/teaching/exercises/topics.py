@@ -112,7 +112,7 @@ def _path_dependent_hedge(solution: Solution) -> list[Task] | None:
     first, second = (label(solution.tree, path) for path in found.paths)
     name = found.paths[0][-1]
     answer = prose(
-        f"After {first} the seller goes on with ${{}}$ shares, and after {second} with ${{}}$. On "
+        f"After {first} the seller's shares must be ${{}}$, and after {second}, ${{}}$. On "
         "both paths, each of these portfolios and those before it is the only one on or above $w$ "
         "that the seller can afford. Functions belong to nodes, but hedges belong to paths.",
         *(held.shares for held in found.held),

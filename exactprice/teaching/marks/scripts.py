@@ -53,10 +53,11 @@ def read_script(path: Path, questions: Questions, encoding: str | None) -> Scrip
     document = _document(data, path.name, script, encoding)
     if changes := differences(questions.case, document):
         script.flags.append(f"its copy of the case differs, and was not used: {some(changes)}")
-    unasked = []
+    unasked, quantities = [], {each.quantity for each in questions.listed if not each.party}
     for answer in _answers({"money": questions.money, **claims_in(document)}):
-        # The marker sorts out a tree, where one answer may be a whole row.
-        if answer.key[0] in ("money", "tree") or questions.answered_by(answer.question):
+        # The marker sorts out the nodes of a tree, where one answer may be a whole row.
+        is_in_tree = answer.key[0] == "tree" and answer.question.quantity in quantities
+        if is_in_tree or answer.key == ("money",) or questions.answered_by(answer.question):
             script.answers.append(answer)
         else:
             unasked.append(".".join(answer.key)[:60])
