@@ -55,6 +55,7 @@ def page(installed, program, expect):
         browser = playwright.chromium.launch(executable_path=program("chromium", "google-chrome"))
         page = browser.new_page(viewport={"width": 1366, "height": 800})
         page.on("pageerror", faults.append)
+        page.on("console", lambda each: each.type == "error" and faults.append(each.text))
         page.on("request", lambda each: each.url.startswith(own) or faults.append(each.url))
         page.goto(installed.address)
         expect(page.locator("#price-ask")).to_have_text("9/2")

@@ -30,7 +30,7 @@ _WORDS: dict[str, Sequence[str]] = {
     "kind": ["as the tree is", "binomial", "trinomial"],
     "tree": list(TREES),
     "underlying": UNDERLYINGS,
-    "dividend_model": ["not needed", *DIVIDEND_MODELS],
+    "dividend_model": ["not given", *DIVIDEND_MODELS],
     "cost_at_start": ["true", "false"],
     "settlement": ["physical", "cash"],
     "lapse": ["if a put or call", "true", "false"],

@@ -38,6 +38,7 @@ const actions = {
       for (const result of results) result.hidden = true;
       showForm([], name, actions);
       byId("title").textContent = name;
+      byId("text").scrollTo(0, 0);
       remember({ node: "", path: [], language: "", isStepping: false, reveal: false });
     }
     remember({ name, lesson });

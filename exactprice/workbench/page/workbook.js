@@ -31,8 +31,12 @@ export function workToMark() {
   return file.name ? { file_name: file.name, file_data: file.data, ranges } : { own_claims: true };
 }
 
-export function showWorkbook({ notes, has_claims, is_spreadsheet }) {
+export function showWorkbook({ notes, has_claims, is_spreadsheet }, { choose }) {
   const { answers, file, ranges } = work();
+  if (file && !file.name && !has_claims) {
+    work().file = null; // the claims have gone from the case file
+    return choose();
+  }
   byId("workbook-about").textContent = file
     ? `Marking ${file.name || "the claims in the case file"}.`
     : "Worked in a spreadsheet? Drop the .xlsx or .csv here, or a claims file.";
