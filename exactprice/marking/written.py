@@ -64,6 +64,10 @@ class Written:
         lower, upper = self.interval
         return lower <= truth <= upper
 
+    def contradicts(self, other: Written) -> bool:
+        """Whether they differ at the same places. Nobody rounds one number both up and down."""
+        return self.places == other.places and self.value != other.value and not self.tolerance
+
     def truncates(self, truth: mpq) -> bool:
         unit = ZERO if self.places is None else mpq(10) ** -self.places
         return truth * self.value >= 0 and 0 <= abs(truth) - abs(self.value) < unit

@@ -66,6 +66,22 @@ def test_a_cash_dividend_in_the_money_and_shares_of_each_date():
     assert statuses(case, {"seller": {"Z": {"u": "2 at 13"}}}) == [CORRECT]
 
 
+@pytest.mark.parametrize(
+    "hedge, status",
+    [
+        ({"root": ["4.5", "0.0"], "u": ["-3.0", "0.8"]}, CORRECT),
+        ({"root": ["4.4", "0.0"], "u": ["-3.0", "0.8"]}, Status.INVALID),
+        ({"root": ["4.6", "0.0"], "u": ["-3.0", "0.8"]}, Status.NOT_OPTIMAL),
+        ({"root": ["4.5", "0.0"], "u": ["-3.5", "0.8"]}, ROUNDED),  # 4.5 − 0.8·10
+        ({"root": ["4.5", "0.0"], "u": ["-3.3", "0.8"]}, Status.INVALID),
+        ({"u": ["-3.0", "0.8"], "d": ["-3.0", "0.6"]}, Status.INVALID),
+    ],
+)
+def test_a_hedge_that_rounds_three_quarters_of_a_share(hedge, status):
+    (verdict,) = ep.check("clinical", {"seller": {"hedge": hedge}})
+    assert verdict.status is status
+
+
 def test_a_tolerance_judges_the_digits_of_a_float(cli, write):
     claims = write('ask = 4.500000000000001\n[seller]\nz.root = "4.5 - 9.999999999999998y"')
     assert cli("check", "clinical", claims).status == 1

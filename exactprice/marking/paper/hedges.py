@@ -62,7 +62,9 @@ class _Hedge:
         pairs = read_table(setting, "hedge", pair)
         if not any(len(path) <= 2 for path in pairs):
             raise setting.working.error("give the portfolio at the root or at step 1", "hedge")
-        units = setting.money.units
+        root, units = (setting.tree.root.name,), setting.money.units
+        if root in pairs and not (shares := pairs[root][1]).value:  # a start in cash is no rounding
+            pairs[root] = pairs[root][0], replace(shares, places=None)
         return {path: Holding(*x, units(setting.tree[path[-1]])) for path, x in pairs.items()}
 
     @cached_property

@@ -53,15 +53,10 @@ class Holding(NamedTuple):
 
 
 def is_predictable(given: Mapping[Path, Holding]) -> bool:
-    """Siblings hold one portfolio, which nobody rounds both up and down."""
+    """Whether siblings, who hold one portfolio, are written alike."""
     first: dict[tuple[Path, Units], Holding] = {}
-    return all(
-        ours.places != theirs.places or ours.value == theirs.value or ours.tolerance
-        for path, holding in given.items()
-        for ours, theirs in zip(
-            holding[:2], first.setdefault((path[:-1], holding.units), holding)[:2], strict=True
-        )
-    )
+    pairs = ((x, first.setdefault((path[:-1], x.units), x)) for path, x in given.items())
+    return not any(a.cash.contradicts(b.cash) or a.shares.contradicts(b.shares) for a, b in pairs)
 
 
 class Box(NamedTuple):

@@ -95,9 +95,9 @@ class _Martingale:
         if found := self.found(self.measure):
             return found
         given = self.measure.given
-        own = [guide for tree in self.stopping.rounded()[:1] for guide in self._guides_on(tree)]
-        for guide in self._guides:
-            following = following_mass(given, [guide, *usable(own)], self.measure.is_conditional)
+        own = map(self._guides_on, self.stopping.rounded()[:1])
+        for guide, *twins in zip(self._guides, *own, strict=True):
+            following = following_mass(given, [guide, *usable(twins)], self.measure.is_conditional)
             if following != given and (found := self.found(replace(self.measure, given=following))):
                 return found if found.is_false else self.assessor.rounded()
         verdict = self._judged(self.measure, *self._preferences()[0], may_stretch=True)[0]

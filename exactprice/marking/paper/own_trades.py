@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
-from itertools import islice, product
+from itertools import compress, islice, product
 
 from gmpy2 import mpq
 
@@ -25,7 +25,7 @@ from exactprice.marking.paper.setting import Setting
 from exactprice.pricing.hedging import rebalance
 from exactprice.rational import ZERO
 
-_MOST_CARRIED = 3  # readings of one holding, beside its face
+_MOST_CARRIED = 4  # readings of one holding, beside its face
 _MOST_FUNCTIONS = 8  # versions of one function
 
 
@@ -71,8 +71,8 @@ class OwnTrades:
         bought = (Portfolio(cash - node.cost(y), y) for cash, _ in starts)
         carried = [each for each in bought if written.cash.admits(each.cash)]
         z = self.setting.solution.functions(self.setting.side)[node.name].z
-        is_enough = not y or (carried and z.at(y) + node.cost(y) == z.at(ZERO))
-        return _Position(written, (carried and is_enough and [written.face, *carried]) or [])
+        is_enough = z.at(y) + node.cost(y) == z.at(ZERO)
+        return _Position(written, [written.face, *carried] if carried and is_enough else [])
 
     def _advanced(self, path: Path, position: _Position) -> _Position | None:
         node = self.setting.tree[path[-1]]
@@ -119,15 +119,21 @@ class OwnTrades:
     def _results(
         self, node: Node, carried: list[Portfolio], written: Holding, is_closed: bool
     ) -> Iterator[Portfolio]:
-        """The outcomes of right trades that the written holding rounds."""
+        """The outcomes of the right trades from which the written holding can come."""
         for (own, w), held in product(self._versions(node), carried):
-            targets = self._targets(own, w, held, written, is_closed)
-            for y in targets and [*targets, written.face.shares]:
-                spent = own.cost(y - held.shares)
-                amounts = [held.cash - spent] + ([] if is_closed else [w.at(y)])
-                for result in (Portfolio(cash, y) for cash in amounts):
-                    if written.cash.admits(written.units.dated_portfolio(result).cash):
-                        yield result
+            for target in self._targets(own, w, held, written, is_closed):
+                outcomes = [
+                    Portfolio(cash, y)
+                    for y in (target, written.face.shares)
+                    for cash in [
+                        held.cash - own.cost(y - held.shares),
+                        *([] if is_closed else [w.at(y)]),
+                    ]
+                ]
+                in_own_money = map(written.units.dated_portfolio, outcomes)
+                rounding = [written.cash.admits(cash) for cash, _ in in_own_money]
+                if any(rounding):
+                    yield from [*compress(outcomes, rounding), outcomes[0]]
 
     def _targets(
         self, node: Node, w: PiecewiseLinear, held: Portfolio, to: Holding | None, is_closed: bool

@@ -163,12 +163,17 @@ class Measure:
             following = branches(self.tree, path)
             total = _sum(room[branch] for branch in following) if following else UNIT
             box = self.given[path].interval.meet(UNIT) if path in self.given else UNIT
-            if self.is_conditional and not total.holds(ONE):
+            if not total.holds(ONE) if self.is_conditional else self._changes(path, following):
                 return None
             if (box := box and (box if self.is_conditional else box.meet(total))) is None:
                 return None
             room[path] = box
         return room if room[paths[0]].holds(ONE) else None
+
+    def _changes(self, path: Path, following: list[Path]) -> bool:
+        """Whether P is written differently at a path and at its only successor."""
+        is_written = len(following) == 1 and path in self.given and following[0] in self.given
+        return is_written and self.given[path].contradicts(self.given[following[0]])
 
 
 def share(part: Interval, rest: Interval) -> Interval:
