@@ -61,7 +61,9 @@ class Content:
         solution = solve(self.case, stated=self.stated and self.case.tree.size <= HAND_SIZE)
         self._induct(solution)
         if solution.stand_in:
-            return Selection(solution, choices, Style(self._places_that_hold(solution)))
+            if (places := self._places_that_hold(solution)) is not None:
+                return Selection(solution, choices, Style(places))
+            solution = solve(self.case, stated=True)  # its prices are too large for a stand-in
         return Selection(solution, choices, self.style)
 
     @cached_property
@@ -132,7 +134,7 @@ class Content:
             "last digit may differ from what the decimals before it give."
         )
 
-    def _places_that_hold(self, solution: Solution) -> int:
+    def _places_that_hold(self, solution: Solution) -> int | None:
         """As many as are wanted, unless a price or a quote would then differ from the model's."""
         pairs = [
             pair
@@ -147,7 +149,7 @@ class Content:
             ) and all(rounded(near, places) == to_places(exact, places) for near, exact in pairs)
 
         wanted = USUAL_PLACES if self.choices.decimals is None else self.choices.decimals
-        return next(filter(holds, range(min(wanted, STAND_IN_PLACES), 0, -1)), 0)
+        return next(filter(holds, range(min(wanted, STAND_IN_PLACES), -1, -1)), None)
 
 
 def require_a_size_to_report(case: Case) -> None:

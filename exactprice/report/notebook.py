@@ -8,6 +8,7 @@ from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.pricing.induction import SIDES
 from exactprice.pricing.prices import Price, Prices, Quantity
 from exactprice.pricing.solution import Solution
+from exactprice.rational import decimal_exponent
 from exactprice.reals.style import USUAL_PLACES, Style
 from exactprice.report.choices import Choices
 from exactprice.report.document import Block, Document, Inline, Paragraph, Table, in_one_style
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from exactprice.formulas import Formula
 
 _MOST_NODES = 40
+_SPARE_DIGITS = 3  # of a stand-in's inputs, for what the steps make of their errors
 _ABOUT_VALUE = "The ask and the bid are the costs of hedging, and do not depend on probabilities."
 
 
@@ -91,5 +93,7 @@ def _solution(solution: Solution) -> list[Block]:
         blocks.append(Paragraph(market.about_money(selection)))
     blocks += [*hedges.seller_hedge(selection), *hedges.buyer_hedge(selection)]
     if solution.stand_in:
-        return [Paragraph(str(solution.stand_in)), *in_one_style(blocks, Style(USUAL_PLACES))]
+        whole_digits = decimal_exponent(max(node.ask for node in solution.tree)) + 1
+        places = min(max(solution.stand_in.digits - whole_digits - _SPARE_DIGITS, 0), USUAL_PLACES)
+        return [Paragraph(str(solution.stand_in)), *in_one_style(blocks, Style(places))]
     return in_one_style(blocks, Style())

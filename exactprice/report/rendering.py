@@ -116,15 +116,13 @@ def save(
 
 
 def _without_pictures(blocks: Sequence[Block], reason: str) -> list[Block]:
-    """The reason, if there is one, stands where the first picture was."""
-    first = next((block for block in unfolded(blocks) if isinstance(block, Picture)), None)
-
-    def replacement(block: Block) -> list[Block]:
-        if not isinstance(block, Picture):
-            return [block]
-        return [Paragraph(reason)] if reason and block is first else []
-
-    return _rewritten(blocks, replacement)
+    """The reason, if there is one, stands at the first picture, and outside any fold."""
+    listed = list(blocks)
+    for index, block in enumerate(blocks if reason else ()):
+        if any(isinstance(each, Picture) for each in unfolded([block])):
+            listed.insert(index, Paragraph(reason))
+            break
+    return _rewritten(listed, lambda block: [] if isinstance(block, Picture) else [block])
 
 
 def _rewritten(blocks: Sequence[Block], change: Callable[[Block], list[Block]]) -> list[Block]:

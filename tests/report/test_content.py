@@ -8,7 +8,7 @@ import pytest
 
 import exactprice as ep
 from exactprice.casefile import casebook
-from exactprice.report import content
+from exactprice.report import content, one_value
 from exactprice.report.sections import proof
 
 PRICED = [name for name in casebook.entries() if "refused" not in ep.load(name).document["lesson"]]
@@ -82,6 +82,24 @@ def test_a_stand_in_gives_only_the_places_that_hold(monkeypatch):
     assert 4 <= places <= 6
     assert "stand-in" not in stated
     assert numbers(text) == numbers(stated)
+
+
+def test_a_stand_in_of_which_no_place_holds_is_not_used(monkeypatch):
+    monkeypatch.setattr(content, "HAND_SIZE", 0)
+    settings = {"model.steps": 2, "model.cost": "1%"}
+    assert "stand-in" in ep.Report(ep.load("hull-put", settings)).render()
+    large = settings | {"model.spot": "10^13", "option.strike": "10^13"}
+    assert "stand-in" not in ep.Report(ep.load("hull-put", large)).render()
+
+
+def test_a_tie_that_cannot_be_proven_falls_back_on_a_stand_in(monkeypatch):
+    def undecided(*_):
+        raise ep.UndecidedError("two irrational numbers seem equal")
+
+    monkeypatch.setattr(one_value, "working", undecided)
+    assert "stand-in" in ep.Report("hull-put").render()
+    with pytest.raises(ep.UndecidedError):
+        ep.Report("hull-put", view="tree").render()
 
 
 def test_a_hand_sized_model_is_worked_as_stated():
