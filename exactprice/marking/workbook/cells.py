@@ -19,7 +19,7 @@ def triangle_answers(
     model: Model, kind: str, triangle: Triangle, tolerance: mpq = ZERO
 ) -> Iterator[Answer | Verdict]:
     grid = triangle.grid
-    places = grid.usual_places(triangle.cells)
+    places = grid.places_in(triangle.cells)
     for step in range(min(triangle.steps, model.steps - (kind == "wait")) + 1):
         for forks, place in zip(model.drawn(step), triangle.layer(step), strict=True):
             try:
@@ -27,7 +27,7 @@ def triangle_answers(
             except InputError:  # a formula was filled in where it means nothing
                 continue
             question = Question(kind, model.site(forks[0].name))
-            yield _answer(question, keys, grid, place, places, tolerance)
+            yield _answer(question, keys, grid, place, places[place], tolerance)
 
 
 def lone_answer(name: str, grid: Grid, place: Place, tolerance: mpq) -> Answer | Verdict:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -87,17 +87,26 @@ class Grid:
         """Roughly how far rounding may have moved a number."""
         return 0.501 * 0.1 ** max(self.places(place), FEWEST_PLACES)
 
-    def usual_places(self, cells: Iterable[Place]) -> int:
-        """Those to which a block of cells is rounded, so that 14.9 among them means 14.90.
+    def places_in(self, block: Collection[Place]) -> dict[Place, int]:
+        """Those that each number counts to: among others of two places, 14.9 means 14.90.
 
-        In a block at full precision, a short number is exact or was typed in.
+        No number is given more digits in all than the longest has, as a format may fix those. In
+        a block at full precision, a short number is exact or was typed in.
         """
-        counts = [n for place in cells if (n := self.places(place))]
-        usual = median_high(counts) if len(counts) > 2 else min(counts, default=FEWEST_PLACES)
-        return usual if usual <= _MOST_ROUNDED_PLACES else FEWEST_PLACES
+        numbers = {place: x for place in block if (x := self._decimals.get(place))}
+        counts = [count for place in numbers if (count := self.places(place))]
+        usual = median_high(counts) if len(counts) > 2 else min(counts, default=0)
+        if usual > _MOST_ROUNDED_PLACES:
+            usual = FEWEST_PLACES
+        digits = max((x.adjusted() + self.places(place) for place, x in numbers.items()), default=0)
+        if not counts and digits < 1:  # small whole numbers are no roundings
+            return dict.fromkeys(block, FEWEST_PLACES)
+        return dict.fromkeys(block, usual) | {
+            place: min(usual, digits - x.adjusted()) for place, x in numbers.items()
+        }
 
-    def written(self, place: Place, usual_places: int, tolerance: mpq) -> Written:
-        number, places = self._decimal(place), max(self.places(place), usual_places)
+    def written(self, place: Place, fewest_places: int, tolerance: mpq) -> Written:
+        number, places = self._decimal(place), max(self.places(place), fewest_places)
         value = rational(number)
         return Written(f"{number:.{places}f}", value, places, max(tolerance, FLOAT_ERROR))
 

@@ -67,6 +67,13 @@ def find_triangles(
             if fitting and (one := _one_of(fitting, kind, like, None)):
                 chosen[kind] = one
                 apart.append(one)
+    if "value" not in chosen:  # with nothing to go by, these could be a tree of fewer steps
+        has_stock = "stock" in chosen
+        chosen = {
+            kind: each
+            for kind, each in chosen.items()
+            if kind in given or kind in _named(each) or (has_stock and kind != "wait")
+        }
     whole = [s for s in shapes if s.steps == like.steps and not any(map(s.overlaps, apart))]
     if whole and "value" not in chosen and "value" not in given:
         raise InputError(

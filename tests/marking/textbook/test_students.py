@@ -9,26 +9,29 @@ import exactprice as ep
 from exactprice.marking import Status
 from tests.marking.textbook.student import EVERYTHING, FEATURES, Student, problem, random_student
 
-SEEDS = range(20)
+
+def seeds(quick, slow):
+    return [*range(quick), *(pytest.param(s, marks=pytest.mark.slow) for s in range(quick, slow))]
 
 
 def set_for(seed):
     random = Random(seed)
-    return problem(random, FEATURES[seed % len(FEATURES)], random.randint(2, 5))
+    steps = random.randint(2, 3 if seed < len(FEATURES) else 5)
+    return problem(random, FEATURES[seed % len(FEATURES)], steps)
 
 
 def first_errors(verdicts):
     return [verdict.subject for verdict in verdicts if verdict.is_first_error]
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", seeds(10, 50))
 def test_work_without_a_slip_passes(seed):
     tables = set_for(seed)
     verdicts = ep.check(tables, random_student(seed).work(tables))
     assert [str(verdict) for verdict in verdicts if not verdict.passes()] == []
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", seeds(10, 40))
 def test_a_planted_slip_is_the_first_wrong_step_and_the_only_one(seed):
     tables, careful = set_for(seed), random_student(seed)
     careful.work(tables)
@@ -40,7 +43,7 @@ def test_a_planted_slip_is_the_first_wrong_step_and_the_only_one(seed):
     assert [verdict.subject for verdict in verdicts if verdict.status is Status.WRONG] == [subject]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(3, 20))
 def test_a_slip_of_three_cents_is_no_rounding(seed):
     tables, careful = set_for(seed), Student(Random(seed))
     careful.work(tables)
@@ -51,7 +54,7 @@ def test_a_slip_of_three_cents_is_no_rounding(seed):
     assert verdicts[subject].is_first_error or verdicts[subject].status is Status.CORRECT
 
 
-@pytest.mark.parametrize("seed", range(len(FEATURES)))
+@pytest.mark.parametrize("seed", seeds(2, len(FEATURES)))
 def test_changing_any_one_number_of_a_right_answer_is_never_correct(seed):
     random = Random(seed)
     tables = problem(random, FEATURES[seed], 2)

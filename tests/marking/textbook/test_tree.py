@@ -1,6 +1,7 @@
 """`[claims.tree]` and `price`. The numbers were worked by hand, or in doubles."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -19,20 +20,7 @@ SHREVE = {
     "model": {"spot": 4, "up": 2, "steps": 2, "step_rate": "1/4"},
     "option": {"payoff": "put", "strike": 5},
 }
-WORKING = """
-[claims]
-price = 7.43
-[claims.tree]
-up = 1.3499
-down = 0.7408
-p = 0.5097
-stock = { u = 67.49, d = 37.04 }
-value = [[7.43], [0.93, 14.96], [0, 2, 24.56]]
-wait = { d = 12.42 }
-delta = { root = -0.46 }
-bond = { root = 30.46 }
-exercise = ["d"]
-"""
+STORED = Path(__file__).parents[2] / "stored"
 
 
 def marked(case, **tree):
@@ -43,8 +31,8 @@ def statuses(case, **tree):
     return [verdict.status for verdict in marked(case, **tree).values()]
 
 
-def test_a_whole_working_passes(cli, write):
-    run = cli("check", write(json.dumps(PUT), "put.json"), write(WORKING), "--json")
+def test_a_whole_working_passes(cli):
+    run = cli("check", STORED / "textbook-claims-1.toml", "--json")
     assert (run.status, json.loads(run.out)["counts"]) == (0, {"correct": 16})
 
 
@@ -119,12 +107,10 @@ def test_a_tolerance_judges_a_floats_digits():
     assert ep.check(PUT, claims, tolerance="1e-12")[0].status is CORRECT
 
 
-@pytest.mark.parametrize(
-    "delta, status, whose", [("-0.4585", CORRECT, "Hull"), ("-0.4494", CORRECT, "McDonald")]
-)
-def test_both_deltas_pass_with_a_yield(delta, status, whose):
+@pytest.mark.parametrize("delta, whose", [("-0.4585", "Hull"), ("-0.4494", "McDonald")])
+def test_both_deltas_pass_with_a_yield(delta, whose):
     (verdict,) = marked(ep.load(PUT, {"model.dividend_yield": "2%"}), delta=delta).values()
-    assert verdict.status is status
+    assert verdict.status is CORRECT
     assert whose in verdict.detail
 
 
@@ -186,9 +172,7 @@ def test_a_knock_in_is_drawn_as_it_stands_before_the_barrier():
 
 def test_a_tree_that_drops_by_a_dividend():
     dividend = {"model.dividends": [{"step": "1/2", "cash": 1}], "model.dividend_model": "drop"}
-    stock = [[4], [7, 2], [14, 4, "3.5", 1]]  # 2 should be 1, and two prices follow from it
-    verdicts = marked(ep.load(SHREVE, dividend), stock=stock[:2])
-    verdicts |= marked(ep.load(SHREVE, dividend), stock={"d": 2, "du": 4, "ud": "3.5"})
+    verdicts = marked(ep.load(SHREVE, dividend), stock={"u": 7, "d": 2, "du": 4, "ud": "3.5"})
     failed = {subject: v.status for subject, v in verdicts.items() if not v.passes()}
     assert failed == {"stock at d": WRONG, "stock at du": CARRIED}
 

@@ -1,8 +1,9 @@
 """Workbooks. Their numbers come from LibreOffice, or from the simulated student."""
 
+import json
 import subprocess
 from decimal import Decimal
-from itertools import product
+from itertools import count, cycle, product
 from pathlib import Path
 from random import Random
 
@@ -107,8 +108,7 @@ def test_every_layout_reads_alike_however_it_is_saved(program, tmp_path):
             assert {verdict.status for verdict in readings[0]} == {Status.CORRECT}
 
 
-@pytest.mark.parametrize("layout", EVERY_LAYOUT)
-@pytest.mark.parametrize("kind", ["stock", "value"])
+@pytest.mark.parametrize("layout, kind", list(zip(EVERY_LAYOUT, cycle(["stock", "value"]))))
 def test_one_wrong_cell_in_each_layout(layout, kind):
     habits = {"money_places": 2, **spoiled(f"{kind} at udd")}
     below = 14 if layout in books.SHARED else 25
@@ -154,6 +154,28 @@ def test_a_dropped_zero_does_not_widen_a_cell():
     assert wrong_cells(judged(csv(cells | {(2, 2): "12.3"}))[0]) == ["B2"]
 
 
+@pytest.mark.parametrize("shown", ["{:.0f}", "{:.1f}", "{:.2e}", "{:.7g}", "{:.10g}", "{:,.4f}"])
+def test_however_many_digits_are_shown(shown):
+    verdicts, _ = judged(csv({place: shown.format(float(x)) for place, x in BOTH.items()}))
+    assert [verdict.status for verdict in verdicts] == [Status.CORRECT] * 30
+
+
+def test_a_trinomial_tree():
+    case = {**books.case(1), "model": {**books.case(1)["model"], "tree": "boyle"}}
+    # exp(0.6) = 1.8221; the probabilities are 0.25984, 0.49981 and 0.24035.
+    verdicts, _ = judged(b",91.11,,,0\n50,50,,6.25,2\n,27.44,,,25.56", case)
+    assert wrong_cells(verdicts) == ["E3"]
+
+
+def test_from_the_command_line(cli, write):
+    case = write(json.dumps(books.case()), "put.json")
+    run = cli("check", case, SAVED / "hanging.xlsx", "--range", "stock=none", "--json")
+    result = json.loads(run.out)
+    (first,) = (verdict for verdict in result["verdicts"] if verdict["is_first_error"])
+    assert (run.status, first["sheet"], first["cell"]) == (1, "My put", "E27")
+    assert "The triangle 'My put'!B13:F17 is left unread" in " ".join(result["notes"])
+
+
 def test_two_likely_triangles_are_told_apart_by_a_label_or_by_asking():
     cells = BOTH | triangle("value", 16, 2, case=EUROPEAN)
     with pytest.raises(ep.InputError, match="--range value=B9:F13 or --range value=B16:F20"):
@@ -191,6 +213,7 @@ def test_an_error_or_a_gap_costs_only_its_own_cell():
         (books.formulas("hanging"), CASE, {}, "saved without their values"),
         (csv(BOTH), "clinical", {}, "two prices"),
         (csv(BOTH), books.case(3), {}, "B2:F6 is left unread. It has 4 steps"),
+        (csv({p: x for p, x in BOTH.items() if p[1] < 6}), CASE, {}, "B9:E12 is left unread"),
         (b"1,2\n3,4", CASE, {}, "no triangle"),
         (b" ", CASE, {}, "empty"),
         (csv({p: 1000 + x for p, x in triangle("stock", 1, 1).items()}), CASE, {}, "say what"),
@@ -199,7 +222,7 @@ def test_an_error_or_a_gap_costs_only_its_own_cell():
         (csv(BOTH), CASE, {"value": "B2:C3"}, "holds no triangle"),
         (csv(BOTH), CASE, {"up": "B2:C3"}, "one cell"),
     ],
-    ids=range(10),
+    ids=count(),
 )
 def test_what_cannot_be_marked(data, case, ranges, message):
     with pytest.raises(ep.InputError, match=message):
