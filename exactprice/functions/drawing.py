@@ -100,7 +100,7 @@ def label_corners(
         text = f"({label(corner[0], numbers, not is_dual)}, {label(corner[1], numbers)})"
         half = len(text) * _FONT * 0.28
         middle = min(max(x, left + half), right - half)
-        heights = [y + side * (row + 1) * _ROW for row in range(8) for side in (outside, -outside)]
+        heights = [y + side * (row + 1) * _ROW for side in (outside, -outside) for row in range(6)]
         free = (
             height
             for height in heights

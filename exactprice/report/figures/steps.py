@@ -54,7 +54,8 @@ def primal_panels(
         # The successors' lines run far below w, and would flatten it.
         framed = [result] if sources is later else [result, *(f for _, f, _ in sources)]
         heights = [value + tilt * y for f in framed for y, value in f.outline(*ends)]
-        axes.set_ylim(position(window(heights)[0]), position(window(heights, mpq(1, 6))[1]))
+        below = mpq(2 + min(len(result.breakpoints), 4), 6)  # room for the labels
+        axes.set_ylim(position(window(heights, below)[0]), position(window(heights, mpq(1, 6))[1]))
         axes.set_xlim(*map(position, window(ends, mpq(1, 12))))
         label_corners(axes, outline, result.points if result.breakpoints else (), tilt, numbers)
         axes.set_ylabel(f"value + {label(tilt, numbers)} y", labelpad=1)
@@ -86,7 +87,7 @@ def _arrow(axes: Axes, trade: Trade, v: PiecewiseLinear, ends: tuple[mpq, mpq], 
     )
     if abs(target - source) * 6 > ends[1] - ends[0]:
         word = "buy" if trade.is_purchase else "sell"
-        axes.annotate(word, tail, (0, -11), textcoords="offset points", ha="center", fontsize=8)
+        axes.annotate(word, tail, (0, 5), textcoords="offset points", ha="center", fontsize=8)
 
 
 def dual_panels(
