@@ -10,8 +10,7 @@ from dataclasses import replace
 from itertools import permutations
 from typing import TypeAlias
 
-from gmpy2 import mpq
-
+from exactprice.field import Scalar
 from exactprice.functions import PiecewiseLinear, maximum
 from exactprice.market import Path, Tree
 from exactprice.market.paths import all_paths
@@ -24,7 +23,7 @@ Ranges: TypeAlias = Mapping[Path, Interval]
 _MOST_SUCCESSORS = 4  # whose probabilities are taken into account
 
 
-def value_of_stopping(tree: Tree, chi: Mapping[Path, mpq], side: Side) -> Extended:
+def value_of_stopping(tree: Tree, chi: Mapping[Path, Scalar], side: Side) -> Extended:
     """The expected payoff of χ: greatest over its approximate martingales for the ask, and least
     for the bid. It equals that price exactly when χ is optimal.
     """
@@ -64,7 +63,7 @@ def _cash_needed(
     return z[paths[0]](0)
 
 
-def _extreme_chances(ranges: Sequence[Interval]) -> Iterable[Sequence[mpq]]:
+def _extreme_chances(ranges: Sequence[Interval]) -> Iterable[Sequence[Scalar]]:
     """The corners of the set of probabilities within these ranges."""
     for order in permutations(range(len(ranges))):
         weights = [lower for lower, _ in ranges]
@@ -73,7 +72,7 @@ def _extreme_chances(ranges: Sequence[Interval]) -> Iterable[Sequence[mpq]]:
         yield weights
 
 
-def _average(weights: Sequence[mpq], functions: Sequence[PiecewiseLinear]) -> PiecewiseLinear:
+def _average(weights: Sequence[Scalar], functions: Sequence[PiecewiseLinear]) -> PiecewiseLinear:
     terms = [(weight, f) for weight, f in zip(weights, functions, strict=True) if weight]
     if len(terms) == 1 or any(f.infinity for _, f in terms):
         return next((f for _, f in terms if f.infinity), terms[0][1])

@@ -13,9 +13,8 @@ import math
 from itertools import product
 from typing import NamedTuple
 
-from gmpy2 import mpq
-
 from exactprice import limits
+from exactprice.field import Scalar
 from exactprice.functions import Concave, concave_cap
 from exactprice.market import Node, Process, Tree
 from exactprice.market.paths import require_unfoldable, unfold
@@ -23,7 +22,7 @@ from exactprice.pricing.induction import DUAL
 
 
 class PureStopping(NamedTuple):
-    value: mpq
+    value: Scalar
     """The greatest expected payoff over pure stopping times and their approximate martingales."""
     stop: Process[bool]
     """Where a stopping time that attains it falls."""

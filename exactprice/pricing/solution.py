@@ -7,11 +7,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from gmpy2 import mpq
-
 from exactprice import limits
 from exactprice.display import Displayed
 from exactprice.errors import InputError
+from exactprice.field import Scalar
 from exactprice.functions import Concave, PiecewiseLinear
 from exactprice.functions.piecewise import scalar
 from exactprice.market import (
@@ -89,11 +88,11 @@ class Solution(Displayed):
         return functions
 
     @property
-    def ask(self) -> mpq:
+    def ask(self) -> Scalar:
         return price_from(self.seller[self.tree.root.name].z, "ask")
 
     @property
-    def bid(self) -> mpq:
+    def bid(self) -> Scalar:
         return price_from(self.buyer[self.tree.root.name].z, "bid")
 
     def seller_hedge(
@@ -173,7 +172,7 @@ def deferred_tree(tree: Tree, option: Option | None = None) -> Tree:
     return tree.with_nodes(deferred)
 
 
-def _portfolio(given: Sequence[Number] | None, cash: mpq) -> Portfolio:
+def _portfolio(given: Sequence[Number] | None, cash: Scalar) -> Portfolio:
     if given is None:
         return Portfolio(cash, ZERO)
     if isinstance(given, str) or not isinstance(given, Sized) or len(given) != 2:

@@ -16,6 +16,7 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
+from exactprice.field import Scalar
 from exactprice.functions import Concave, cap_terms
 from exactprice.market import Node, Path, Portfolio, Process, Tree, Weighted, equivalent_martingale
 from exactprice.market.paths import PathLike, all_paths, unfold
@@ -29,19 +30,19 @@ Dual: TypeAlias = Mapping[str, NodeFunctions[Concave]]
 class MixedStop:
     """The processes of Algorithm 3.4 at one path, under the paper's letters."""
 
-    chi: mpq
+    chi: Scalar
     """χ: the part of the original holding that is exercised here."""
-    exercised: mpq
+    exercised: Scalar
     """λ: the part of what is left that is exercised here."""
-    left: mpq
+    left: Scalar
     """χ*: the part of the original holding that is left on arrival."""
-    P: mpq
+    P: Scalar
     """The unconditional probability."""
-    p: mpq
+    p: Scalar
     """The probability given the previous node."""
-    S: mpq
-    X: mpq
-    Y: mpq
+    S: Scalar
+    X: Scalar
+    Y: Scalar
     Z: Extended
     U: Extended
     V: Extended
@@ -50,7 +51,7 @@ class MixedStop:
 def mixed_stopping(tree: Tree, dual: Dual, along: PathLike | None = None) -> Process[MixedStop]:
     """Algorithm 3.4. Where the paper leaves a choice, waiting is preferred to exercise."""
 
-    def arrive(node: Node, y: mpq | None, p: mpq, before: mpq, left: mpq) -> MixedStop:
+    def arrive(node: Node, y: Scalar | None, p: Scalar, before: Scalar, left: Scalar) -> MixedStop:
         at = dual[node.name]
         if y is None:
             y = _best_price(node, at.z)
@@ -67,7 +68,7 @@ def mixed_stopping(tree: Tree, dual: Dual, along: PathLike | None = None) -> Pro
 
     def advance(node: Node, here: MixedStop) -> list[MixedStop]:
         count, left = len(node.successors), here.left - here.chi
-        split: list[tuple[mpq | None, mpq]] = [(None, mpq(1, count))] * count
+        split: list[tuple[Scalar | None, Scalar]] = [(None, mpq(1, count))] * count
         # V is −∞ only where nothing is left or P is 0, and then any probabilities will do.
         if dual[node.name].v.points:
             terms = cap_terms([dual[name].z for name in node.successors], here.X)
@@ -83,7 +84,7 @@ def mixed_stopping(tree: Tree, dual: Dual, along: PathLike | None = None) -> Pro
     return unfold(tree, arrive(tree.root, None, ONE, ONE, ONE), advance, along)
 
 
-def _best_price(node: Node, function: Concave) -> mpq:
+def _best_price(node: Node, function: Concave) -> Scalar:
     return function.peak[0] if function.peak else node.bid
 
 
@@ -116,7 +117,7 @@ def stopped_tree(tree: Tree, stops: Mapping[Path, bool], times: int) -> Tree:
 
 
 def nearly_optimal_martingale(
-    tree: Tree, mixed: Mapping[Path, MixedStop], delta: mpq
+    tree: Tree, mixed: Mapping[Path, MixedStop], delta: Scalar
 ) -> Process[Weighted] | None:
     """Proposition 6.3: a pair with P above 0 everywhere, and expected payoff within δ of the ask.
 
@@ -136,7 +137,7 @@ def nearly_optimal_martingale(
     return Process(tree, {path: blend(optimal[path], equivalent[path], epsilon) for path in mixed})
 
 
-def blend(pair: Weighted, other: Weighted, epsilon: mpq) -> Weighted:
+def blend(pair: Weighted, other: Weighted, epsilon: Scalar) -> Weighted:
     """The part ε of the other pair (P, S) mixed in, so that both P and P·S are averaged."""
     first, second = (1 - epsilon) * pair.P, epsilon * other.P
     return Weighted(first + second, (first * pair.S + second * other.S) / (first + second))

@@ -19,6 +19,7 @@ from typing import Literal, TypeAlias, TypeVar
 from gmpy2 import mpq
 
 from exactprice.errors import InputError, quoted
+from exactprice.field import Scalar
 from exactprice.functions.piecewise import scalar
 from exactprice.market import Node, Path, Tree, label
 from exactprice.market.paths import all_paths, find_path
@@ -49,12 +50,12 @@ class Violation:
         return self.written()
 
 
-def liquidation_value(node: Node, cash: mpq, shares: mpq) -> mpq:
+def liquidation_value(node: Node, cash: Scalar, shares: Scalar) -> Scalar:
     """ϑ(γ, δ) = γ + bid·δ⁺ − ask·δ⁻."""
     return cash + node.bid * max(shares, ZERO) - node.ask * max(-shares, ZERO)
 
 
-def margin(node: Node, held: Sequence[mpq], received: Literal[1, -1]) -> mpq | None:
+def margin(node: Node, held: Sequence[Scalar], received: Literal[1, -1]) -> Scalar | None:
     """ϑ once the payoff is received (1) or delivered (−1). None where exercise is barred."""
     if node.payoff is None:
         return None
@@ -62,7 +63,7 @@ def margin(node: Node, held: Sequence[mpq], received: Literal[1, -1]) -> mpq | N
     return liquidation_value(node, cash, shares)
 
 
-def setup_cost(tree: Tree, strategy: Strategy) -> mpq:
+def setup_cost(tree: Tree, strategy: Strategy) -> Scalar:
     """−ϑ₀(−α₀, −β₀)."""
     cash, shares = _portfolios(tree, strategy)[(tree.root.name,)]
     return -liquidation_value(tree.root, -cash, -shares)
@@ -207,7 +208,7 @@ class _Findings:
             self.violations.append(Violation(label(self.tree, path), rule, missed_by, unit))
 
 
-def _sums_to_one(tree: Tree, weights: dict[Path, mpq], what: str) -> list[Violation]:
+def _sums_to_one(tree: Tree, weights: dict[Path, Scalar], what: str) -> list[Violation]:
     found = _Findings(tree)
     for path, total in _running_sums(weights).items():
         if not tree[path[-1]].successors:
@@ -215,8 +216,8 @@ def _sums_to_one(tree: Tree, weights: dict[Path, mpq], what: str) -> list[Violat
     return found.violations
 
 
-def _running_sums(weights: dict[Path, mpq]) -> dict[Path, mpq]:
-    sums: dict[Path, mpq] = {}
+def _running_sums(weights: dict[Path, Scalar]) -> dict[Path, Scalar]:
+    sums: dict[Path, Scalar] = {}
     for path, weight in weights.items():
         sums[path] = sums.get(path[:-1], ZERO) + weight
     return sums
@@ -242,11 +243,11 @@ def _adapted(tree: Tree, process: Given[T]) -> dict[Path, T]:
     return {path: given[path] for path in paths}
 
 
-def _numbers(tree: Tree, process: Given[Number]) -> dict[Path, mpq]:
+def _numbers(tree: Tree, process: Given[Number]) -> dict[Path, Scalar]:
     values = _adapted(tree, process).items()
     return {path: mpq(int(x)) if isinstance(x, bool) else scalar(x) for path, x in values}
 
 
-def _portfolios(tree: Tree, strategy: Strategy) -> dict[Path, tuple[mpq, mpq]]:
+def _portfolios(tree: Tree, strategy: Strategy) -> dict[Path, tuple[Scalar, Scalar]]:
     held = _adapted(tree, strategy).items()
     return {path: (scalar(cash), scalar(shares)) for path, (cash, shares) in held}
