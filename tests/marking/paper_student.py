@@ -42,7 +42,7 @@ class Student:
     case: ep.Case
     places: int
     carries: str
-    """`full` precision, the `written` figures, or those and rounded `quotes` as well."""
+    """`full` precision, the `written` figures, or those and rounded `quotes` or `stock` too."""
     notation: str
     """`lines`, `cases` or `points`."""
     money: str = "discounted"
@@ -50,7 +50,7 @@ class Student:
 
     @staticmethod
     def drawn(random, case):
-        choices = [2, 3, 4], ["full", "written", "quotes"], ["lines", "cases", "points"]
+        choices = [2, 3, 4], ["full", "written", "quotes", "stock"], ["lines", "cases", "points"]
         choices += ["discounted", "dated"], ["uwvz", "wvz", "z"]
         return Student(case, *map(random.choice, choices))
 
@@ -68,9 +68,14 @@ class Student:
         """In the calculator's digits, with one set of quotes for a node and its lapse instant."""
 
         def keyed_in(node):
+            if self.carries == "stock":
+                spread = self.case.lattice.spread(1)
+                price = self.figure(nearby(node.ask / node.discount / spread[1], 25))
+                bid, ask = (price * factor * node.discount for factor in spread)
+                node = replace(node, bid=bid, ask=ask)
             quotes = [nearby(quote / self.scale(node), 25) for quote in (node.bid, node.ask)]
             node = replace(node, discount=nearby(node.discount, 25))
-            quotes = map(self.figure, quotes) if self.carries == "quotes" else quotes
+            quotes = map(self.figure, quotes) if self.carries in ("quotes", "stock") else quotes
             bid, ask = (quote * self.scale(node) for quote in quotes)
             payoff = node.payoff and Portfolio(*(nearby(x, 25) for x in node.payoff))
             return replace(node, bid=bid, ask=ask, payoff=payoff)

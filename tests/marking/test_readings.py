@@ -107,6 +107,12 @@ def test_a_piece_too_slight_to_show_may_be_dropped():
     )
 
 
+@pytest.mark.parametrize("domain", ["for 8 <= x <= 16", ", x in [8, 16]", "for x in [8.0, 16.0]"])
+def test_ways_to_give_a_domain(domain):
+    assert verdict("seller", "Z", "u", f"Z(x) = 3/4x - 3 {domain}").status is CORRECT
+    assert verdict("seller", "Z", "u", f"3/4x - 3 {domain.replace('8', '9')}").status is WRONG
+
+
 def test_a_dual_function_may_be_given_piece_by_piece():
     assert (
         verdict("seller", "Z", "u", "3x/4 - 3 on [8, 12], 0.75x - 3 on [12, 16]").status is CORRECT

@@ -20,7 +20,8 @@ from exactprice.marking.paper.functions import FunctionMarking
 from exactprice.marking.paper.hedges import judge_hedge
 from exactprice.marking.paper.martingales import judge_martingale
 from exactprice.marking.paper.outcomes import OWN_ROUNDING
-from exactprice.marking.paper.own import Origin, merged, rounded_trees
+from exactprice.marking.paper.own import Origin, merged
+from exactprice.marking.paper.own_trees import rounded_trees
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.paper.stopping import Stopping
 from exactprice.marking.verdict import Question, Status, Verdict
@@ -102,10 +103,10 @@ class Working:
         return Stopping(self.setting, self._rounded)
 
     def _rounded(self) -> Sequence[Tree]:
-        tree, numbers = self.setting.tree, self._dual.decimals + self._primal.decimals
+        tree, numbers = self.setting.tree, [*self._dual.decimals, *self._primal.decimals]
         with suppress(InputError):  # which is said in the verdict on S
             prices = read_table(self.setting, "S", self.setting.number)
-            numbers += [(tree[path[-1]], number) for path, number in prices.items()]
+            numbers += [(path[-1], number) for path, number in prices.items()]
         return rounded_trees(tree, self.setting.money, numbers)
 
 

@@ -20,11 +20,12 @@ from exactprice.marking.paper.fitting import Fit
 from exactprice.marking.paper.money import Money
 from exactprice.marking.paper.notation import read_function
 from exactprice.marking.paper.outcomes import LOOSE, OWN_ROUNDING
-from exactprice.marking.paper.own import Origin, OwnInduction, Step, Ways, merged, rounded_trees
+from exactprice.marking.paper.own import Origin, OwnInduction, Step, Ways, merged
+from exactprice.marking.paper.own_trees import Numbers, rounded_trees
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.paper.shapes import Claimed, is_finite
 from exactprice.marking.verdict import Question, Status, Verdict
-from exactprice.marking.written import Written, typed
+from exactprice.marking.written import typed
 from exactprice.pricing.induction import Algorithm, F, NodeFunctions, price_from
 from exactprice.pricing.restating import in_own_terms
 
@@ -73,11 +74,11 @@ class FunctionMarking(Generic[F]):
         return merged((price(z), origin) for z, origin in ways.items() if is_finite(z))
 
     @property
-    def decimals(self) -> list[tuple[Node, Written]]:
+    def decimals(self) -> Numbers:
         """Each with its node. One function alone has no earlier numbers, so it gives none."""
         rounded = {step: claim for step, claim in self.claims.items() if claim.decimals}
         pairs = rounded.items() if len(rounded) > 1 else ()
-        return [(self.setting.tree[name], x) for (_, name), claim in pairs for x in claim.decimals]
+        return [(name, x) for (_, name), claim in pairs for x in claim.decimals]
 
     @cached_property
     def rounded(self) -> Sequence[Tree]:

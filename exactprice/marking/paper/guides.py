@@ -12,6 +12,7 @@ from exactprice.functions import Concave, Line, concave_cap
 from exactprice.market import Path, Tree
 from exactprice.market.paths import all_paths
 from exactprice.marking.paper.entries import branches
+from exactprice.marking.paper.money import Money
 from exactprice.marking.paper.rounding import figure
 from exactprice.marking.written import Written
 from exactprice.pricing.induction import DUAL, every_node
@@ -137,6 +138,23 @@ def following_mass(
             if kept:
                 true = guides[0].stops[branch]
                 result[branch] = _reaching(written, true.p if is_conditional else true.P)
+    return result
+
+
+def following_prices(
+    given: Mapping[Path, Written], guides: Sequence[Guide], money: Money
+) -> dict[Path, Written]:
+    """The same for S, which may be a quote of the person's own tree, the last guide's."""
+
+    def prices(guide: Guide, path: Path) -> Iterator[mpq]:
+        node = guide.worked[guide.twins[path][-1]]
+        return map(money.units(node).dated_price, (guide.stops[path].S, node.bid, node.ask))
+
+    result = dict(given)
+    for path, written in given.items():
+        pairs = zip(prices(guides[0], path), prices(guides[-1], path), strict=True)
+        meant = (true for true, own in pairs if written.admits(true) or written.admits(own))
+        result[path] = _reaching(written, next(meant, written.value))
     return result
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -18,7 +18,7 @@ from exactprice.marking.paper.entries import (
     readings,
     simplest,
 )
-from exactprice.marking.paper.guides import Guide, following_mass
+from exactprice.marking.paper.guides import Guide, following_mass, following_prices
 from exactprice.marking.paper.outcomes import Assessor, remarked
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.paper.stopping import Stopping, preferences, usable
@@ -37,14 +37,15 @@ def judge_martingale(setting: Setting, stopping: Stopping, letter: str) -> Verdi
     if not setting.answers(letter):
         raise setting.working.error("P is missing; S alone is not a martingale")
     measure = Measure(setting.tree, _read_measure(setting, letter), letter == "p")
-    verdict = _Martingale(setting, stopping, measure).verdict()
+    pair = _Martingale(setting, stopping, measure, read_table(setting, "S", setting.number))
+    verdict = pair.verdict()
     if verdict.status not in (Status.INVALID, Status.NOT_OPTIMAL):
         return verdict
     other = setting.in_other_money if setting.answers("S") else None
-    if other and _Martingale(other, stopping, measure).found(measure):
+    if other and replace(pair, setting=other).found():
         return remarked(verdict, setting.money.mismatch)
     swapped = replace(measure, is_conditional=letter == "P")
-    if _Martingale(setting, stopping, swapped).found(swapped):
+    if replace(pair, measure=swapped).found():
         kind, key = ("conditional", "p") if letter == "P" else ("unconditional", "P")
         return remarked(
             verdict, f"These are right as {kind} probabilities, which are called {key}."
@@ -77,10 +78,7 @@ class _Martingale:
     setting: Setting
     stopping: Stopping
     measure: Measure
-
-    @cached_property
-    def prices(self) -> dict[Path, Written]:
-        return read_table(self.setting, "S", self.setting.number)
+    prices: Mapping[Path, Written]
 
     @cached_property
     def assessor(self) -> Assessor:
@@ -91,24 +89,31 @@ class _Martingale:
     def verdict(self) -> Verdict:
         self._require_prices()
         if not self._has_decimals():
-            return self._judged(self.measure, as_written, as_written)[0]
-        if found := self.found(self.measure):
+            return self._judged(as_written, as_written)[0]
+        if found := self.found():
             return found
-        given = self.measure.given
-        own = map(self._guides_on, self.stopping.rounded()[:1])
-        for guide, *twins in zip(self._guides, *own, strict=True):
-            following = following_mass(given, [guide, *usable(twins)], self.measure.is_conditional)
-            if following != given and (found := self.found(replace(self.measure, given=following))):
+        for own in self._from_own_numbers():
+            if found := own.found():
                 return found if found.is_false else self.assessor.rounded()
-        verdict = self._judged(self.measure, *self._preferences()[0], may_stretch=True)[0]
+        verdict = self._judged(*self._preferences()[0], may_stretch=True)[0]
         is_proven = self.stopping.verdict.is_false or self._is_refuted()
         return verdict if is_proven else self.assessor.undecided()
 
-    def found(self, measure: Measure) -> Verdict | None:
+    def _from_own_numbers(self) -> Iterator[_Martingale]:
+        """With the true numbers in place of those that follow from the person's own."""
+        for own in self.stopping.rounded()[:2] or [self.setting.tree]:
+            for guide, twin in zip(self._guides, self._guides_on(own), strict=True):
+                guides = usable([guide, twin])
+                mass = following_mass(self.measure.given, guides, self.measure.is_conditional)
+                prices = following_prices(self.prices, guides, self.setting.money)
+                if (mass, prices) != (self.measure.given, self.prices):
+                    yield replace(self, measure=replace(self.measure, given=mass), prices=prices)
+
+    def found(self) -> Verdict | None:
         """The verdict, if some reading is the best pair for the stopping time."""
         best = None
         for on_mass, on_prices in [*self._preferences(), (as_written, as_written)]:
-            verdict, is_stretched = self._judged(measure, on_mass, on_prices, may_stretch=True)
+            verdict, is_stretched = self._judged(on_mass, on_prices, may_stretch=True)
             if verdict.status is Status.CARRIED_FORWARD or (verdict.passes() and not is_stretched):
                 return verdict
             best = self.assessor.loose() if verdict.passes() else best
@@ -168,22 +173,18 @@ class _Martingale:
         return f"the {extreme} for your stopping time", best
 
     def _judged(
-        self,
-        measure: Measure,
-        on_mass: Preference,
-        on_prices: Preference,
-        may_stretch: bool = False,
+        self, on_mass: Preference, on_prices: Preference, may_stretch: bool = False
     ) -> tuple[Verdict, bool]:
         tree, chi = self.setting.tree, self.stopping.chi
-        mass, is_stretched = measure.read(on_mass, may_stretch)
+        mass, is_stretched = self.measure.read(on_mass, may_stretch)
         prices = {path: self._price(path, on_prices) for path in mass}
         violations = definitions.approximate_martingale(tree, chi, mass, prices)
         expected = partial(definitions.expected_payoff, tree, chi, mass, prices)
         verdict = self.assessor.verdict(violations, expected, None if violations else self._goal)
         if verdict.passes() and self.stopping.verdict.is_false:
             verdict = replace(verdict, status=Status.CARRIED_FORWARD)
-        elif verdict.passes() and not measure.is_conditional:
-            taken = ((number, mass[path]) for path, number in measure.given.items())
+        elif verdict.passes() and not self.measure.is_conditional:
+            taken = ((number, mass[path]) for path, number in self.measure.given.items())
             verdict = replace(verdict, detail=verdict.detail + readings(taken))
         return verdict, is_stretched
 

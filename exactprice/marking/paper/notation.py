@@ -1,8 +1,8 @@
 """Reading functions as people write them: `max(3 - 8y, 9 - 16y)`, `3 on [8, 16]`, or by points.
 
-function = [ "(" ] case { ("," | ";") case } [ ")" ] [ domain ]
+function = ["z(y) ="] ["("] case { ("," | ";") case } [")"] [domain]
 case     = value | sum ("if" | "for" | "when") condition | sum "otherwise" | sum domain
-domain   = [","] ( ("on" | "for" "x" "in") "(" value "," value ")" | "at" ["x" "="] value )
+domain   = [","] ( ("on" | ["for"] "x" "in") "(" value "," value ")" | "at" ["x" "="] value )
 """
 
 from __future__ import annotations
@@ -75,6 +75,8 @@ class _FunctionParser(Parser):
         self.variable = Expression("variable", text="x" if is_dual else "y")
 
     def function(self) -> ByRule:
+        if self.tokens[1:5] == ["(", self.variable.text, ")", "="]:
+            self.position += 5
         is_bracketed = self.brackets_cases() and self.take("(")
         cases = [self.case()]
         while cases[-1][1:] != (None, None) and not self.starts_a_domain() and self.take(",", ";"):
@@ -87,6 +89,9 @@ class _FunctionParser(Parser):
         if len(parts) > 1:
             cases = [(f, self.within(*part) if part else test, None) for f, test, part in cases]
             domain = domain or (parts[0][0], parts[-1][1])
+        if self.is_dual and not domain:
+            first, last = _between(cases[0][1]), _between(cases[-1][1])
+            domain = (first[0], last[1]) if first and last else None
         if self.is_dual and not domain:
             example = '"3 on [8, 16]" or "9/2 at 10"'
             raise InputError(f"{quoted(self.text)} needs its domain, as in {example}")
@@ -117,15 +122,17 @@ class _FunctionParser(Parser):
 
     def brackets_cases(self) -> bool:
         """Whether it starts with a bracket around a list of cases, and not around a sum."""
-        depths = accumulate((token == "(") - (token == ")") for token in self.tokens)
-        for token, depth in zip(self.tokens, depths, strict=True):
+        rest = self.tokens[self.position :]
+        depths = accumulate((token == "(") - (token == ")") for token in rest)
+        for token, depth in zip(rest, depths, strict=True):
             if depth < 1 or (depth == 1 and token in (",", ";")):
                 return depth == 1 and self.next == "("
         return False
 
     def starts_a_domain(self) -> bool:
         ahead = self.tokens[self.position + (self.next == ",") :][:3]
-        return self.is_dual and (ahead[0] in ("on", "at") or ahead == ["for", "x", "in"])
+        is_member = ahead[:2] == ["x", "in"] or ahead == ["for", "x", "in"]
+        return self.is_dual and (ahead[0] in ("on", "at") or is_member)
 
     def domain(self) -> tuple[Expression, Expression] | None:
         if not self.starts_a_domain():
@@ -135,7 +142,7 @@ class _FunctionParser(Parser):
             if self.take("x"):
                 self.expect("=")
             return (point := self.sum()), point
-        self.position += 1 if self.next == "on" else 3
+        self.position += {"on": 1, "x": 2}.get(self.next, 3)
         self.expect("(")
         start = self.sum()
         self.expect(",")
@@ -171,3 +178,11 @@ class _FunctionParser(Parser):
             beside = [line.at(y) for line in left.lines + right.lines]
             if any(value not in beside for value in rule.values(y, rule.face)):
                 raise InputError(f"{quoted(self.text)} has a stray value at y = {y}")
+
+
+def _between(condition: Expression | None) -> tuple[Expression, Expression] | None:
+    """The ends of a condition such as `8 <= x <= 16`."""
+    match condition:
+        case Expression("and", [Expression("<=", [start, x]), Expression("<=", [same, end])]):
+            return (start, end) if x is same and x.operator == "variable" else None
+    return None

@@ -7,22 +7,18 @@ claim that rounds the result of one of them follows from their own numbers, and 
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import partial, reduce
 from itertools import islice, product
 from typing import Any, TypeAlias, TypeVar
 
-from gmpy2 import mpq
-
 from exactprice.market import Node, Tree
 from exactprice.marking.paper.fitting import Fit
 from exactprice.marking.paper.money import Money, in_paper_terms
-from exactprice.marking.paper.rounding import figure, thinned, with_quotes_of, written_down
+from exactprice.marking.paper.rounding import thinned, with_quotes_of, written_down
 from exactprice.marking.paper.shapes import Claimed, is_finite
-from exactprice.marking.written import Written
 from exactprice.pricing.induction import Algorithm, NodeFunctions, every_node
 from exactprice.pricing.restating import in_own_terms
 
@@ -45,34 +41,6 @@ Ways: TypeAlias = dict[T, Origin]
 _Way: TypeAlias = tuple[Any, Origin]
 Step: TypeAlias = tuple[str, str]
 """One of the letters u, w, v and z, and a node's name."""
-
-
-def rounded_trees(tree: Tree, money: Money, numbers: Iterable[tuple[Node, Written]]) -> list[Tree]:
-    """The tree with its quotes rounded as these numbers show them, and then its payoffs too."""
-    shown: dict[mpq, Written] = {}
-    for node, number in numbers:
-        for quote in map(money.units(node).dated_price, (node.bid, node.ask)):
-            if abs(number.value) != quote and (number.admits(quote) or number.admits(-quote)):
-                shown.setdefault(quote, number)
-    counts = Counter(number.places for number in shown.values() if number.places is not None)
-    if not counts:
-        return []
-    places = counts.most_common(1)[0][0]
-
-    def with_quotes(node: Node) -> Node:
-        units = money.units(node)
-        quotes = map(units.dated_price, (node.bid, node.ask))
-        figures = (abs(shown[x].value) if x in shown else figure(x, places) for x in quotes)
-        bid, ask = sorted(map(units.paper_price, figures))
-        return replace(node, bid=bid, ask=ask)
-
-    def with_payoff(node: Node) -> Node:
-        units = money.units(node)
-        paid = node.payoff and units.dated_portfolio(node.payoff)
-        paid = paid and units.paper_portfolio(paid._replace(cash=figure(paid.cash, places)))
-        return replace(node, payoff=paid)
-
-    return [quoted := tree.with_nodes(with_quotes), quoted.with_nodes(with_payoff)]
 
 
 @dataclass

@@ -91,7 +91,7 @@ class Stopping:
             return verdict
         if found := self._search(self.exercised):
             return found
-        guides = [self.guide, *usable(Guide(tree, own) for own in self.rounded()[:1])]
+        guides = [self.guide, *usable(Guide(tree, own) for own in self.rounded()[:2])]
         if (own := following_chi(given, guides)) != given and self._search(Exercised(tree, own)):
             return self._assessor.rounded()
         verdict = self._judged(self.exercised.read(next(preferences(guides, "chi")), True).numbers)
