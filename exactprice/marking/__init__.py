@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -19,7 +20,7 @@ from exactprice.marking.paper.setting import Setting
 from exactprice.marking.prices import judge_price, judge_pure
 from exactprice.marking.textbook import judge_textbook
 from exactprice.marking.verdict import Question, Status, Verdict
-from exactprice.marking.written import Written, is_blank, read_tolerance
+from exactprice.marking.written import Written, is_blank, read_tolerance, typed
 from exactprice.pricing.induction import PARTIES, SIDES, Side
 from exactprice.pricing.solution import Solution
 from exactprice.rational import Number
@@ -144,7 +145,8 @@ class _Marking:
         for side, party in PARTIES.items():
             verdicts += self._on_working(side) if party in claims else []
         keys = [key for key in (*SIDES, "pure") if key in claims and Question(key) not in answered]
-        return verdicts + list(map(self._on_number, keys))
+        numbers = (replace(self._on_number(key), given=typed(claims.table[key])) for key in keys)
+        return [*verdicts, *numbers]
 
     @cached_property
     def _solution(self) -> Solution:

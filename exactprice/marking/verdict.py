@@ -46,7 +46,7 @@ class Verdict:
     hint: str = field(default="", compare=False, repr=False)
     """What can be said in place of `detail` without giving the right answer away."""
     given: str = field(default="", compare=False, repr=False)
-    """A number that was read from a workbook, as it stands there."""
+    """The answer as it was written, if it is one number or one function."""
     error: InputError | None = field(default=None, compare=False, repr=False)
     """Why the answer is unreadable."""
 
