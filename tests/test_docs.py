@@ -44,8 +44,15 @@ def test_a_pages_examples_and_links(page, cli, tmp_path, monkeypatch):
                 assert doctest.OutputChecker().check_output(
                     expected.strip() or "...", out.strip(), FLAGS
                 ), out
-    for target in re.findall(r"\]\((?!https)([^)#]+)", text):
-        assert (page.parent / target).exists()
+    for target, anchor in re.findall(r"\]\((?!https)([^)#\s]*)#?([\w-]*)\)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        assert not anchor or anchor in anchors(linked), f"{linked.name}#{anchor}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def test_the_stated_limits_are_the_real_ones():
