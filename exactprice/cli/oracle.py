@@ -12,7 +12,8 @@ from exactprice.errors import InputError, UndecidedError
 from exactprice.files import write_file
 from exactprice.oracle import Support, results, running, trials
 from exactprice.oracle.judging import DEFAULT_TOLERANCE, read_tolerance
-from exactprice.oracle.plain.naming import ORDERS, Overrides, literal
+from exactprice.oracle.plain.naming import Overrides, literal
+from exactprice.oracle.plain.reading import ORDERS
 from exactprice.oracle.program import Program
 from exactprice.oracle.remarks import remarks
 from exactprice.oracle.subject import function_subject, program_subject
@@ -60,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         ("--fix", "NAME=VALUE", "always pass this value"),
     ):
         add(flag, action="append", default=[], metavar=shape, help=f"{meaning}; repeatable")
-    add("--returns", choices=ORDERS, metavar="|".join(ORDERS), help="the order of its two prices")
+    add("--returns", choices=ORDERS, metavar="A,B", help=f"its two items: {' or '.join(ORDERS)}")
     exporting = actions.add_parser("export", help="write the cases with their answers")
     common.add_format(exporting, ["json", "csv"])
     for action, job in (judging, _judge), (exporting, _export):

@@ -1,9 +1,11 @@
 """What a run's failures have to say: a likely cause, and any flag that was perhaps meant."""
 
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from exactprice.oracle.conventions import describe_tree
+from exactprice.oracle.judging import Deviation
 from exactprice.oracle.running import Run
 from exactprice.oracle.subject import Subject, other_meaning
 from exactprice.oracle.trial import exactly
@@ -12,12 +14,18 @@ from exactprice.text import wrapped
 
 _MOST_RANGES = 10
 _MOST_PLACES = 8
+_SINGLE_ERROR = rational("1e-4")
 
 
 def remarks(subject: Subject, run: Run, tolerance: Number) -> list[str]:
     lines = list(map(wrapped, (*_on_prices(subject, run, tolerance), *_on_trouble(subject, run))))
     if subject.reading and run.smallest:
         lines.insert(0, f"It fails on {subject.reading.call(run.smallest.trial.request)}")
+    if subject.reading and run.passed and not run.failures and subject.reading.is_european_unsaid:
+        lines += [
+            "It never exercises early. If it is meant to, it is wrong, and --american shows where.",
+            "It passed only as a European pricer.",
+        ]
     return lines
 
 
@@ -32,8 +40,15 @@ def _on_prices(subject: Subject, run: Run, tolerance: Number) -> Iterator[str]:
         yield f"The wrong prices are what comes of: {'; or '.join(run.mistakes)}."
     if counts := _step_counts_to_blame(run):
         yield f"Its prices are wrong only with {counts} steps."
-    if places := _places_rounded_to(run):
+    deviations = [each for outcome in run.outcomes for each in outcome.deviations]
+    if places := _places_rounded_to(deviations):
         yield f"It rounds right prices to {places} decimals. Judge it before it rounds."
+    elif all(each.got == _as_single(each.got) for each in deviations) and all(
+        each.absolute <= _SINGLE_ERROR * outcome.trial.scale
+        for outcome in wrong
+        for each in outcome.deviations
+    ):
+        yield "Its prices are in single precision, and would pass with --tolerance 1e-4."
     elif flag := other_meaning(subject, tolerance):
         yield f"Its prices on small lattices fit {flag}. If that is meant, add the flag."
     elif is_probed and subject.rivals:
@@ -53,8 +68,11 @@ def _step_counts_to_blame(run: Run) -> str:
     return ", ".join(listed) if len(listed) <= _MOST_RANGES else ""
 
 
-def _places_rounded_to(run: Run) -> int | None:
-    deviations = [each for outcome in run.outcomes for each in outcome.deviations]
+def _as_single(number: float) -> float:
+    return array("f", [number])[0]
+
+
+def _places_rounded_to(deviations: Sequence[Deviation]) -> int | None:
     for places in range(1, _MOST_PLACES + 1):
         if all(
             each.got == float(rounded(exactly(each.got), places))

@@ -10,9 +10,9 @@ from exactprice.errors import InputError, located
 from exactprice.oracle import conventions
 from exactprice.oracle.judging import Outcome
 from exactprice.oracle.plain.flags import CHOICES, Spelling
-from exactprice.oracle.plain.naming import ORDERS, Overrides
+from exactprice.oracle.plain.naming import Overrides
 from exactprice.oracle.plain.probing import Remembering, readings
-from exactprice.oracle.plain.reading import Reading
+from exactprice.oracle.plain.reading import ORDERS, Reading
 from exactprice.oracle.plain.signature import Signature
 from exactprice.oracle.program import Pricer
 from exactprice.oracle.running import outcomes_of
@@ -128,14 +128,14 @@ def _other_readings(subject: Subject) -> Iterator[tuple[str, Subject]]:
             pricer = replace(reading, arguments={**reading.arguments, name: swapped})
             flag = f"--map {name}={key}:{'/'.join(map(str, swapped.values))}"
             yield flag, replace(subject, pricer=pricer)
-        elif support.fixed[key] in choices:
+        elif support.fixed.get(key) in choices:
             for choice in choices:
                 flag = f"--{choice}{'s' * (key == 'payoff')}"
                 yield flag, replace(subject, support=support.assuming(**{key: choice}))
     for rule in ASSUMPTIONS["compounding"]:
         other = support.assuming(compounding=rule)
         yield f"--assume compounding={rule}", replace(subject, support=other)
-    for order in ORDERS if reading.order else ():
+    if reading.order and (order := ",".join(reading.order.split(",")[::-1])) in ORDERS:
         yield f"--returns {order}", replace(subject, pricer=replace(reading, order=order))
     yield "--no-dividends", replace(subject, support=replace(support, no_dividends=True))
     for side in () if support.zero_cost else SIDES:

@@ -6,6 +6,7 @@ def test_my_pricer(trial):
 """
 
 import json
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
@@ -108,7 +109,14 @@ def _subject(
 ) -> Subject:
     stated = Support(**support, assumed=read_assumptions(assume or {}))
     overrides = Overrides(map or {}, fix or {}, returns)
-    return function_subject(Callee(function), stated, overrides, tolerance)
+    subject = function_subject(Callee(function), stated, overrides, tolerance)
+    if subject.reading and subject.reading.is_european_unsaid:  # a test that passes prints nothing
+        warnings.warn(
+            f"{subject.reading.signature.name} never exercises early, so it is judged as a "
+            "European pricer. Say which is meant, with american=True or european=True",
+            stacklevel=3,
+        )
+    return subject
 
 
 def _as_read(trial: Trial, reading: Reading) -> Trial:

@@ -122,6 +122,46 @@ def binomial(S_0, X, rf, vol, tau, num_steps=100):
     return np.array([tree(S_0, X, rf, vol, tau, num_steps, american=False)])
 
 
+@right("result (call, put)")
+def both(S, K, r, sigma, days, n):
+    return tuple(tree(S, K, r, sigma, days / 365, n, sign) for sign in (1, -1))
+
+
+@right("result (call, put)")
+def both_by_name(S, K, r, sigma, T, n):
+    return {"put": tree(S, K, r, sigma, T, n), "call": tree(S, K, r, sigma, T, n, 1)}
+
+
+@right("result (stock, price)")
+def with_its_stock(S, K, r, sigma, T, n):
+    return np.full((2, 2), S), np.full((2, 2), tree(S, K, r, sigma, T, n))
+
+
+@right("result (price, ignored)")
+def with_its_delta(S, K, r, sigma, T, n):
+    return tree(S, K, r, sigma, T, n), -0.5
+
+
+@wrong("result (put, call)")
+def right_only_first(S, K, r, sigma, T, n):
+    return tree(S, K, r, sigma, T, n), 1.0001 * tree(S, K, r, sigma, T, n, 1)
+
+
+@wrong("fit --returns put,call")
+def misnamed_pair(S, K, r, sigma, T, n):
+    return {"call": tree(S, K, r, sigma, T, n), "put": tree(S, K, r, sigma, T, n, 1)}
+
+
+@wrong("single precision")
+def in_singles(S, K, r, sigma, T, n):
+    return np.float32(tree(S, K, r, sigma, T, n))
+
+
+@wrong("it returned None")
+def only_prints(S, K, r, sigma, T, n):
+    print(tree(S, K, r, sigma, T, n))
+
+
 @right("'C' for call, 'P' for put")
 def quantpy(K, T, S0, r, N, u, d, opttype="C"):
     return factors(S0, K, u, d, exp(r * T / N), N, 1 if opttype == "C" else -1, False)

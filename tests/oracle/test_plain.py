@@ -14,7 +14,9 @@ from examples import plain_pricers
 from tests.oracle import people
 
 EXAMPLES = Path(plain_pricers.__file__)
-QUICK = {"strict", "capinski_put", "paper_put", "printing_put"}
+QUICK = {"strict", "capinski_put", "paper_put", "printing_put", "right_only_first"}
+
+pytestmark = pytest.mark.filterwarnings("ignore:.* never exercises early")
 
 # function: (the right text, the wrong text, the tree that it is judged against, the steps left)
 SUBTLE_BUGS = {
@@ -61,6 +63,15 @@ def test_a_wrong_function_fails_and_is_told_why(function):
 @pytest.mark.parametrize("name", TREES)
 def test_every_named_tree_is_recognised(name):
     assert f"It fits one tree throughout: {name} (" in assert_correct(on_tree(name), max_steps=7)
+
+
+def test_a_function_that_never_exercises_early_does_not_pass_in_silence(recwarn):
+    report = assert_correct(people.binomial, max_steps=2)
+    assert report.splitlines()[-1] == "It passed only as a European pricer."
+    assert "american=True or european=True" in str(recwarn.pop().message)
+    assert "only as" not in assert_correct(people.binomial, max_steps=2, european=True)
+    assert not recwarn
+    assert "no early exercise" in report_of_failure(people.binomial, max_steps=2, american=True)
 
 
 def test_a_tree_that_is_asked_for_is_not_replaced_by_one_that_fits():

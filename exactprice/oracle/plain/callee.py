@@ -22,6 +22,7 @@ _RESULT_NAMES = {
     "bid": ("bid", "bid_price", "buyer"),
     "price": ("price", "option_price", "value", "option_value", "premium", "npv", "NPV", "V0"),
 }
+_PAYOFF_NAMES = {key: (key, key.title(), f"{key}_price", f"{key}_value") for key in ("call", "put")}
 
 
 @dataclass(frozen=True)
@@ -109,18 +110,26 @@ def _choices(parameter: inspect.Parameter) -> dict[Any, Any]:
 
 
 def _prices_in(result: Any) -> dict[str, Any]:
-    """`ask` and `bid`, or a `price`. Of unnamed items the first is that, and the next `second`."""
+    """`ask` and `bid`, or a `price`. Of other items the first is that, and the next `second`."""
+    if found := _named(result, _RESULT_NAMES):
+        return found
+    is_array = hasattr(result, "ndim")  # whose method `put` is no option
+    if not is_array and len(both := _named(result, _PAYOFF_NAMES)) == 2:
+        return {"price": both["call"], "second": both["put"], "order": "call,put"}
+    found["price"] = _first(result)
+    if len(items := _items(result)) > 1:
+        is_pair = isinstance(as_number(items[1]), int | float)
+        found |= {"second": _first(items[1]), "is_pair": is_pair}
+    return found
+
+
+def _named(result: Any, known: Mapping[str, Sequence[str]]) -> dict[str, Any]:
     found = {}
-    for key, names in _RESULT_NAMES.items():
+    for key, names in known.items():
         for name in reversed(names):
             value = result.get(name) if isinstance(result, Mapping) else getattr(result, name, None)
             if value is not None:
                 found[key] = _first(value() if callable(value) else value)
-    if found:
-        return found
-    found["price"] = _first(result)
-    if len(items := _items(result)) > 1 and isinstance(second := as_number(items[1]), int | float):
-        found["second"] = second
     return found
 
 

@@ -9,10 +9,9 @@ from typing import Any
 
 from exactprice.errors import InputError, quoted, suggestion
 from exactprice.oracle.plain.flags import CHOICES, Spelling, field_spelled_by, usual_spellings
+from exactprice.oracle.plain.reading import ORDERS
 from exactprice.oracle.plain.roles import ROLES, VAGUE_FLAGS, bare, usual_role
 from exactprice.oracle.plain.signature import Parameter, Signature
-
-ORDERS = ("ask,bid", "bid,ask")
 
 
 @dataclass(frozen=True)
@@ -170,6 +169,7 @@ def _require_enough(fields: set[str]) -> None:
         if wanted not in fields:
             raise InputError(
                 f"no parameter is named as the {wanted}. Say which it is with --map NAME={wanted}"
+                ", or make it a parameter if it is fixed inside"
             )
 
 

@@ -9,15 +9,15 @@ from exactprice.casefile.trees import TREES
 from exactprice.errors import InputError, quoted
 from exactprice.oracle.conventions import PROBES, on_each_tree, probe
 from exactprice.oracle.plain.flags import CHOICES, Spelling, spellings_understood
-from exactprice.oracle.plain.naming import ORDERS, Naming, Overrides, read_names
-from exactprice.oracle.plain.reading import Constant, Reading
+from exactprice.oracle.plain.naming import Naming, Overrides, read_names
+from exactprice.oracle.plain.reading import BOTH_PAYOFFS, Constant, Reading
+from exactprice.oracle.plain.returns import evident_order, ways_to_take
 from exactprice.oracle.plain.roles import ROLES, bare
 from exactprice.oracle.plain.signature import Signature
 from exactprice.oracle.program import Pricer
 from exactprice.oracle.support import ASSUMPTIONS, Support
 from exactprice.oracle.transcript import NoAnswerError
 from exactprice.oracle.trial import Request
-from exactprice.pricing.induction import SIDES, Side
 
 _EXTRAS = {"up", "down", "probability", "sell_cost"}
 _MOST_HANGS = 2
@@ -53,30 +53,31 @@ def readings(
     naming = read_names(signature, overrides)
     support = _supported(naming, stated)
     options = _options(signature, naming, support)
-    is_open = {key for key, values in options.items() if len(values) > 1}
-    is_open |= set() if stated.tree or "up" in support.extras else {"tree"}
     constants = {name: Constant(value) for name, value in overrides.constants.items()}
-    supports = [
-        each.assuming(**dict(zip(options, values, strict=True)))
-        for each in _lattices(support)
-        for values in product(*options.values())
-    ]
-    if not supports:
-        raise InputError("no tree goes with both its parameters and the flags that were given")
     found: list[Reading] = []
     for roles in _ways_to_pass_numbers(naming):
         arguments = {name: ROLES[key] for name, key in roles.items()}
-        first = Reading(callee, signature, {**arguments, **constants}, supports[0])
+        first = Reading(callee, signature, {**arguments, **constants}, next(_all(support, options)))
         first = _with_flags_spelled(first, naming)
-        results = _results(first, overrides.order)
-        probed = frozenset(is_open | ({"result"} if len(results) > 1 else set()))
+        order = overrides.order or evident_order(first, "payoff" in naming.spellings)
+        results = ways_to_take(replace(first, order=order))
+        left = {k: v for k, v in options.items() if k != "payoff" or order not in BOTH_PAYOFFS}
+        probed = {key for key, values in (left | {"result": results}).items() if len(values) > 1}
+        probed |= set() if stated.tree or "up" in support.extras else {"tree"}
         found += (
-            replace(first, support=replace(each, side=side), order=order, probed=probed)
-            for each in supports
+            replace(first, support=replace(each, side=side), order=order, probed=frozenset(probed))
+            for each in _all(support, left)
             for side, order in results
             if "growth" not in roles.values() or each.fixed["compounding"] == "simple"
         )
     return found
+
+
+def _all(support: Support, options: Mapping[str, tuple[Any, ...]]) -> Iterator[Support]:
+    if not (lattices := list(_lattices(support))):
+        raise InputError("no tree goes with both its parameters and the flags that were given")
+    for each, values in product(lattices, product(*options.values())):
+        yield each.assuming(**dict(zip(options, values, strict=True)))
 
 
 def _supported(naming: Naming, stated: Support) -> Support:
@@ -179,27 +180,3 @@ def _with_flags_spelled(reading: Reading, naming: Naming) -> Reading:
             )
         chosen[key] = (understood and understood[key]) or options[0]
     return spelled(chosen)
-
-
-def _results(reading: Reading, order: str | None) -> list[tuple[Side | None, str | None]]:
-    """The ways to take what it returns: the side that is judged, and the order of a pair."""
-    side, signature, fixed = reading.support.side, reading.signature, reading.support.fixed
-    has_one_price = fixed["kind"] == "binomial" or fixed.get("probability") == "own"
-    if order or (reading.support.zero_cost and has_one_price):
-        return [(side, order)]
-    result = next(_answers(reading), {})
-    if "second" in result:
-        return [(side, each) for each in ORDERS if signature.order in (None, each)]
-    if side or "price" not in result or result.keys() & SIDES:
-        given = [each for each in SIDES if each in result]
-        return [(side or (given[0] if len(given) == 1 else None), None)]
-    named = signature.says(*SIDES)
-    return [(each, None) for each in SIDES if named in (None, each)]
-
-
-def _answers(reading: Reading) -> Iterator[dict[str, Any]]:
-    for lattice in PROBES:
-        try:
-            yield reading.ask(probe(reading.support, lattice).request)
-        except NoAnswerError:
-            continue

@@ -11,7 +11,11 @@ from exactprice.oracle.plain.roles import Role
 from exactprice.oracle.plain.signature import Signature
 from exactprice.oracle.program import Pricer
 from exactprice.oracle.support import Support
+from exactprice.oracle.transcript import NoAnswerError
 from exactprice.oracle.trial import Request
+
+BOTH_SIDES, BOTH_PAYOFFS = ("ask,bid", "bid,ask"), ("call,put", "put,call")
+ORDERS = (*BOTH_SIDES, *BOTH_PAYOFFS, "stock,price", "price,ignored")
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Reading:
     arguments: Mapping[str, Role | Spelling | Constant]
     support: Support
     order: str | None = None
-    """Of a pair of prices that have no names."""
+    """What the first two items of its result are: one of `ORDERS`."""
     probed: frozenset[str] = frozenset()
     """The fields of the request that nothing but its prices showed."""
 
@@ -44,14 +48,23 @@ class Reading:
 
     def ask(self, request: Request) -> dict[str, Any]:
         result = self.callee.ask({"id": request["id"], "arguments": self.values(request)})["result"]
-        if self.order:
-            first, second = self.order.split(",")
-            return {first: result.get("price"), second: result.get("second")}
-        return dict(result)
+        if all(value is None for value in result.values()):
+            raise NoAnswerError("missing", "it returned None. It must return its price")
+        if not self.order:
+            return dict(result)
+        first, second = self.order.split(",")
+        items = {first: result.get("price"), second: result.get("second")}
+        payoff = request["lattice"]["payoff"]
+        return {"price": items.get(payoff)} if self.order in BOTH_PAYOFFS else items
 
     def call(self, request: Request) -> str:
         listed = ", ".join(f"{name}={value!r}" for name, value in self.values(request).items())
         return f"{self.signature.name}({listed})"
+
+    @property
+    def is_european_unsaid(self) -> bool:
+        """Whether only its prices say so, as would those of an American pricer with a bug."""
+        return "exercise" in self.probed and self.support.fixed["exercise"] == "european"
 
     def described(self) -> dict[str, Any]:
         """In words: what each parameter is taken for, and then all else that is assumed."""

@@ -46,6 +46,12 @@ ROLES = {
         "t tau τ ttm tte mat time years tyears expiry expiration horizon timetomaturity "
         "timetoexpiry timetoexpiration yearstomaturity yearstoexpiry maturityyears",
     ),
+    "days": Role(
+        "maturity",
+        "maturity in days, of 365 a year",
+        "dte ndays daystoexpiry daystoexpiration daystomaturity",
+        lambda lattice: lattice["maturity"] * 365,
+    ),
     "step_length": Role("maturity", "years in a step", "dt h deltat δt", step_length),
     "steps": Role(
         "steps",

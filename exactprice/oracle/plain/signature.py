@@ -57,10 +57,10 @@ class Signature:
         """Of its name, be that in snake case or camel case."""
         return [word.lower() for word in re.findall(_WORD, self.name)]
 
-    @property
-    def order(self) -> str | None:
+    def order(self, first: str, second: str) -> str | None:
         """Of the pair that it returns, if its docstring shows one."""
-        pair = re.search(r"\(\s*(ask|bid)\w*\s*,\s*(?!\1)(ask|bid)\w*\s*\)", self.doc.lower())
+        item = rf"\s*({first}|{second})\w*\s*"
+        pair = re.search(rf"\({item},(?!\s*\1){item}\)", self.doc.lower())
         return f"{pair[1]},{pair[2]}" if pair else None
 
     def says(self, first: str, second: str) -> str | None:
