@@ -9,7 +9,8 @@ successor has positive weight, so an end of those averages is attained only if a
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -20,6 +21,8 @@ from exactprice.market.node import NOTHING, Node, Portfolio
 from exactprice.market.paths import Process, Weighted, unfold
 from exactprice.market.tree import Market, Tree
 from exactprice.rational import ONE, brief
+
+_FEW_STEPS = 20  # past which the paths are too many to follow a strategy along
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,10 @@ def find_arbitrage(market: Market) -> Arbitrage | None:
         lattice = market.lattice
         if lattice.straddles_the_bond:  # the price itself is then a martingale under some P
             return None
-        if not lattice.additive and not lattice.carry.pays_cash:
+        # A barrier moves no quote. It only splits nodes, whose names a strategy needs.
+        if market.option.barrier and market.steps > _FEW_STEPS:
+            market = LatticeMarket(lattice, replace(market.option, barrier=None))
+        if not (lattice.additive or lattice.carry.pays_cash or market.option.barrier):
             return _find_in_lattice(market)
     for node, allowed in _ranges(market):
         if shares := allowed.direction_of_arbitrage():
@@ -159,7 +165,8 @@ def _ranges(market: Market) -> Iterator[tuple[Node, _Range]]:
 
 
 def _exploit(market: Market, start: Node, shares: int) -> Arbitrage:
-    closing = {node.name for node, allowed in _ranges(market) if allowed.end(shares).quoted_here}
+    later = takewhile(lambda pair: pair[0].step > start.step, _ranges(market))
+    closing = {node.name for node, allowed in later if allowed.end(shares).quoted_here}
     exits: dict[str, mpq] = {}
     open_at = set(start.successors)
     for step in range(start.step + 1, market.steps + 1):

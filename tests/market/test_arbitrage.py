@@ -69,3 +69,17 @@ def test_down_equal_to_an_irrational_growth_is_an_arbitrage():
     with pytest.raises(ep.ArbitrageError, match="borrow to buy one share"):
         ep.price(ep.binomial(ep.put(1), down="exp(1/100)", **model))
     assert ep.find_arbitrage(ep.binomial(ep.put(1), down="exp(1/100) - 1e-60", **model)) is None
+
+
+def test_an_arbitrage_under_a_barrier_names_nodes_of_its_tree():
+    option = ep.put(4, knock_out="t == 1")
+    case = ep.binomial(option, spot=4, up=2, down="1/2", step_rate=1, steps=3)
+    assert_is_arbitrage(case.unchecked_market.tree(), ep.find_arbitrage(case))
+
+
+def test_an_arbitrage_at_the_end_of_a_long_lattice_is_found_without_its_tree():
+    paid = {"dividends": [{"step": 1, "cash": 1}], "dividend_model": "escrowed"}
+    option = ep.put(4, knock_out="S >= 9")  # its tree would be past the limit
+    case = ep.binomial(option, spot=4, up=2, down="1/2", step_rate=1, steps=800, **paid)
+    arbitrage = ep.find_arbitrage(case)
+    assert (arbitrage.node, arbitrage.shares) == ("u799", -1)
