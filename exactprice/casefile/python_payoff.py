@@ -41,6 +41,8 @@ def python_payoff(function: Callable[..., Any], parameters: Mapping[str, mpq]) -
 
 
 def _value(number: Any) -> mpq:
+    if getattr(number, "shape", None) == ():  # numpy has truth values and 0-d arrays of its own
+        number = bool(number) if number.dtype.kind == "b" else number[()]
     if isinstance(number, Exact):
         return number.value
     return read_number(int(number) if isinstance(number, bool) else number, {})
@@ -85,6 +87,8 @@ class Exact:
     __gt__, __ge__ = _comparison(operator.gt), _comparison(operator.ge)
 
     def __eq__(self, other: object) -> bool:
+        if other is None:
+            return False
         is_equal = self.value == _value(other)
         if is_equal and not isinstance(other, Exact):
             record_match(other)
@@ -92,6 +96,9 @@ class Exact:
 
     def __neg__(self) -> Exact:
         return Exact(-self.value)
+
+    def __pos__(self) -> Exact:
+        return self
 
     def __abs__(self) -> Exact:
         return Exact(abs(self.value))
@@ -108,8 +115,21 @@ class Exact:
     def __floor__(self) -> int:
         return int(_floor(self.value))
 
+    def __ceil__(self) -> int:
+        return -math.floor(-self)
+
+    def __round__(self, places: int | None = None) -> Exact | int:
+        """A tie goes to the even neighbour, as with Python's own numbers."""
+        unit = mpq(10) ** -(places or 0)
+        half_up = self.value / unit + mpq(1, 2)
+        nearest = _floor(half_up)
+        nearest -= nearest == half_up and int(nearest) % 2
+        return int(nearest) if places is None else Exact(nearest * unit)
+
     def __int__(self) -> int:
         return math.floor(self) if self >= 0 else -math.floor(-self)
+
+    __trunc__ = __int__
 
     def __index__(self) -> int:
         if self != math.floor(self):

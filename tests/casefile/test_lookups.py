@@ -1,9 +1,11 @@
 """Sets and dicts in a Python payoff. S is 4.4 or 3.6 at the end, each with probability 1/2."""
 
+import math
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
 import pytest
 from gmpy2 import mpq
 
@@ -75,3 +77,23 @@ def test_a_formula_cannot_look_up_its_parameter():
         ep.formula(case(lambda S: S in {4.4}), "model.up", 1.05, 2)
     listed = ep.formula(case(lambda S: S in [4.4]), "model.up", 1.05, 2)
     assert [listed.at("ask", up) for up in (1.1, 1.2)] == [mpq(1, 2), 0]
+
+
+@pytest.mark.parametrize(
+    "payoff, expected",
+    [  # S is 4.5 or 3.5, each with probability 1/2
+        (lambda S: round(S), 4),
+        (lambda S: round(S + 0.1), 4.5),
+        (lambda S: round(S / 10, 1) * 10, 4),
+        (lambda S: round(-S * 10, -1), -40),
+        (lambda S: math.ceil(+S), 4.5),
+        (lambda S: math.trunc(-S), -3.5),
+        (lambda S: np.where(S > 4, S, 0), 2.25),
+        (lambda S: np.where(S > 4, 0.5, 0), 0.25),
+        (lambda S: np.greater(S, 4), 0.5),
+        (lambda S: S in [None, 4.5], 0.5),
+    ],
+)
+def test_rounding_and_numpy_choices_stay_exact(payoff, expected):
+    option = ep.option(cash=payoff, exercise="european")
+    assert ep.price(ep.binomial(option, spot=4, up_change=0.5, steps=1)).ask.exact == expected
