@@ -35,7 +35,7 @@ _MODELS_EXPLAINED = (
 def read_carry(model: Section, clock: Clock, conventions: list[str], notes: list[str]) -> Carry:
     growth = _growth(model, clock, conventions)
     carry = Carry(growth, _share_growth(model, clock, growth, conventions))
-    dividends = _dividends(model, clock)
+    dividends = _dividends(model, clock, notes)
     has_cash = any(key == "cash" for _, key, _ in dividends)
     if has_cash:
         model.require("dividend_model", _MODELS_EXPLAINED)
@@ -111,7 +111,7 @@ def _share_growth(
         return Schedule((reals.exp(exponent),))
 
 
-def _dividends(model: Section, clock: Clock) -> list[tuple[mpq, str, mpq]]:
+def _dividends(model: Section, clock: Clock, notes: list[str]) -> list[tuple[mpq, str, mpq]]:
     """Each one's time in steps, whether it is cash or a fraction, and its size."""
     given: Any = model.table.get("dividends", [])
     if not isinstance(given, list | tuple):
@@ -135,6 +135,11 @@ def _dividends(model: Section, clock: Clock) -> list[tuple[mpq, str, mpq]]:
                 raise each.error("cannot be negative", name)
         if key == "fraction" and amount >= 1:
             raise each.error('must be below 1. For 2%, write "2%"', key)
+        if key == "cash" and "%" in each.written(key):
+            notes.append(
+                f"dividend {number}: cash = {each.written(key)} is {brief(amount)} in money. "
+                "For a part of the price, use fraction."
+            )
         found.append((time, key, amount))
     return found
 

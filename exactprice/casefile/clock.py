@@ -5,10 +5,11 @@ import re
 from gmpy2 import mpq
 
 from exactprice.casefile.section import Section, read_number
-from exactprice.errors import InputError, located
+from exactprice.errors import InputError, located, quoted
 from exactprice.rational import brief, plain
 
 _TIME = re.compile(r"(?i)(.*?[\d.) ]) ?(year|month|week|day)s?")
+_OTHER_UNIT = re.compile(r"(?i)[\d./ ]+(?<=[\d ])([a-z]+)")
 _PER_YEAR = {"year": mpq(1), "month": mpq(12), "week": mpq(52)}
 
 
@@ -23,9 +24,19 @@ class Clock:
 
     def years(self, section: Section, key: str) -> mpq:
         given = section.require(key)
-        match = _TIME.fullmatch(plain(given)) if isinstance(given, str) else None
-        if not match or match.string[match.start(2) :] in section.parameters:
-            return section.number(key)
+        text = plain(given) if isinstance(given, str) else ""
+        match = _TIME.fullmatch(text)
+        if not match or text[match.start(2) :] in section.parameters:
+            try:
+                return section.number(key)
+            except InputError:
+                other = _OTHER_UNIT.fullmatch(text)
+                if not other or other[1] in section.parameters:
+                    raise
+                mend = 'Use years, months, weeks or days, as in "5 months"'
+                raise section.error(
+                    f"the unit {quoted(other[1])} is unknown. {mend}", key
+                ) from None
         amount, unit = match[1].strip(), match[2].lower()
         self._units_used.add(unit)
         with located(section.at(key)):

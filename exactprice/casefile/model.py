@@ -80,7 +80,9 @@ def read_model(
         model.choice("underlying", UNDERLYINGS),
     )
     if (additive or drops) and (lowest := lattice.lowest()) <= 0:
-        raise model.error(f"the price falls to {brief(lowest)}, but must stay above 0")
+        mend = '. Use fewer steps, or dividend_model = "escrowed", under which it cannot'
+        problem = f"the price falls to {brief(lowest)}, but must stay above 0"
+        raise model.error(problem + mend * (not additive))
     return lattice
 
 

@@ -10,7 +10,7 @@ from exactprice.casefile.hints import NODE_HINTS
 from exactprice.casefile.section import Section, as_table
 from exactprice.errors import InputError, located, quoted, spelled, suggestion
 from exactprice.market import Portfolio, Site
-from exactprice.rational import ZERO
+from exactprice.rational import ZERO, brief
 
 __all__ = ["NODE_HINTS", "NODE_KEYS", "read_nodes"]
 
@@ -62,6 +62,11 @@ def _site(name: str, step: int, node: Section, successors: list[str], notes: lis
         )
     if (dividend := node.number("dividend", ZERO)) < 0:
         raise node.error("cannot be negative", "dividend")
+    if dividend and "%" in node.written("dividend") and not any("in money" in n for n in notes):
+        notes.append(
+            f"{node.place}: dividend = {node.written('dividend')} is {brief(dividend)} in money "
+            "for each share, not a part of the price."
+        )
     allowed = node.flag("exercise", True)
     return Site(
         name,

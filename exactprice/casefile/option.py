@@ -61,12 +61,15 @@ def _barrier(option: Section, conventions: list[str]) -> Barrier | None:
         elif isinstance(given, str):
             condition = parse_condition(given, option.parameters, VARIABLES)
         else:
-            raise InputError(f'expected a condition, such as "S <= {option.written(key)}"')
+            level = "87" if isinstance(given, bool | list | dict) else option.written(key)
+            raise InputError(f'expected a condition, such as "S <= {level}"')
         if others := sorted(condition.variables - {"S", "t"}):
             raise InputError(f"a barrier is tested at each node, on S and t, not on {others[0]}")
     conventions.append(
         f"knocked {'in' if knocks_in else 'out'} at the first node, from step 0, where "
         f"{_written(option, key)}; {'before' if knocks_in else 'from'} then it pays nothing"
+        + "; t counts steps, not years"
+        * ("t" in condition.variables)
     )
     return Barrier(condition, knocks_in)
 

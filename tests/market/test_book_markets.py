@@ -283,6 +283,10 @@ CASH = "model.dividends=[{time=0.1,cash=1}]"
         ([CASH], "dividend_model is missing; books differ"),
         ([CASH, "model.dividend_model=drop", "model.steps=2000"], 'dividend_model = "escrowed"'),
         (["model.dividends=[{step=1,cash=45}]", "model.dividend_model=drop"], "falls to"),
+        (["model.dividends=[{step=4,cash=45}]", "model.dividend_model=drop"], '"escrowed"'),
+        (["model.maturity=6 mo"], "the unit 'mo' is unknown"),
+        (["model.dividends=[{time='1q',fraction=0.1}]"], "the unit 'q' is unknown"),
+        (["option.knock_out=true"], '"S <= 87"'),
         (["model.dividends=[{step=1,cash=60}]", "model.dividend_model=escrowed"], "below the spot"),
         (["model.dividends=[{step=1,fraction=2.5}]"], "must be below 1"),
         (["model.dividends=[{step=-1,fraction=0.1}]"], "dividend 1, step: cannot be negative"),
@@ -319,6 +323,12 @@ def test_what_cannot_be_meant_is_refused_with_its_cause(cli, settings, message):
     assert status == 2
     assert message in err
     assert "Decimal" not in err
+
+
+def test_cash_written_as_a_percentage_earns_a_note():
+    paid = {"model.dividends": [{"step": 1, "cash": "2%"}], "model.dividend_model": "drop"}
+    assert "2% is 1/50 in money" in ep.load("hull-put", paid).notes[0]
+    assert "5% is 1/20 in money" in ep.load("clinical", {"nodes.u.dividend": "5%"}).notes[0]
 
 
 def test_a_dividend_after_the_last_node_is_left_out_with_a_note():
