@@ -71,6 +71,8 @@ class Causes:
         if quantity in _MONEY:
             fork = model.sites[name] if quantity == "stock" else model.forks[name]
             yield OTHER_MONEY, route(lambda factor: right * factor, model.tree[fork.name].discount)
+            if quantity == "stock" and model.has(escrow := Key("escrow", str(fork.step))):
+                yield "not adding back the dividends to come", route(lambda x: right - x, escrow)
             if quantity in ("wait", "value") and fork.successors:
                 yield from self._slips_in_a_value(fork, quantity == "value")
 

@@ -79,6 +79,17 @@ class Grid:
         """The numbers less the headings."""
         return {place: x for place, x in self.numbers.items() if place not in self.headings}
 
+    def is_buried(self, place: Place, in_a_row: bool) -> bool:
+        """Whether it is amid a column or a row of numbers, as in a table, and so is no root."""
+        row, column = place
+        far, before, after, beyond = (
+            self.body.get((row, column + gap) if in_a_row else (row + gap, column))
+            for gap in (-2, -1, 1, 2)
+        )
+        if in_a_row and ((after and beyond) or (before and far)):  # at the side of a table
+            return True
+        return bool(before and after and (far or beyond))
+
     def places(self, place: Place) -> int:
         number = self._decimals.get(place)
         return max(0, -int(number.as_tuple().exponent)) if number else 0

@@ -156,10 +156,12 @@ def outlines(grid: Grid, branches: int, taken: Iterable[Triangle] = ()) -> Itera
     for root in sorted(free, key=lambda place: place[::-1]):
         if root in free and grid.numbers[root]:
             row, column = root
+            is_buried = [grid.is_buried(root, in_a_row) for in_a_row in (False, True)]
             grown = [
                 _grown(Triangle(grid, root, layout, branches, 0), free)
                 for layout, tips in starts
-                if all((row + down, column + right) in free for down, right in tips)
+                if not is_buried[layout.is_sideways]
+                and all((row + down, column + right) in free for down, right in tips)
             ]
             fullest = max(grown, key=_fullness, default=None)
             if fullest and _fullness(fullest) > 1:

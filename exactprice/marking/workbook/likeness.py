@@ -59,6 +59,14 @@ class Likeness:
             _score(grid.numbers[root], right, grid.slack(root)) == 1 for right in self.roots[kind]
         )
 
+    def leaves_out_dividends(self, stock: Triangle) -> bool:
+        """Whether it is the tree of the price less escrowed dividends, a step on the way."""
+        lattice, grid = self.model.lattice, stock.grid
+        if not lattice or stock.root not in grid.numbers or self.has_root(stock, "stock"):
+            return False
+        start = float(Span.of(lattice.start))
+        return _score(grid.numbers[stock.root], start, grid.slack(stock.root)) == 1
+
     def follows(self, triangle: Triangle, kind: str, others: Mapping[str, Triangle]) -> float:
         """The part of it that is right, or at least follows from the person's other numbers."""
         if len(self.model.forks) > _MOST_NODES_TO_TRY:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from exactprice.casefile.sheets import Place
 from exactprice.errors import InputError
 from exactprice.marking.workbook.grid import Grid
 from exactprice.marking.workbook.layouts import Triangle, layouts, outlines
@@ -37,50 +38,56 @@ def find_triangles(
 ) -> dict[str, Triangle]:
     """The triangle for each kind of number, apart from those that are `given` or ruled out."""
     chosen = {kind: triangle for kind, triangle in given.items() if triangle}
-    matches = [match for grid in grids for match in _matches(grid, like)]
-    apart = list(chosen.values())
-    rivals: dict[str, list[Triangle]] = {kind: [] for kind in KINDS}
-    for triangle, kind, _ in sorted(matches, key=lambda match: -match.likeness):
-        if not any(map(triangle.overlaps, apart)):
-            apart.append(triangle)
-            rivals[kind].append(triangle)
-    if not rivals["value"] and "value" not in given:  # then early exercise was missed at the root
-        rivals["value"] = [
-            t for t in rivals["wait"] if t.steps == like.steps and "wait" not in _named(t)
-        ]
-        rivals["wait"] = [t for t in rivals["wait"] if t not in rivals["value"]]
+    seen = list(chosen.values())
+    rivals = _by_likeness(grids, like, seen)
     for kind in "value", *KINDS:
-        is_open = kind not in given and kind not in chosen and rivals[kind]
-        if is_open and (one := _one_of(rivals[kind], kind, like, chosen.get("value"))):
-            chosen[kind] = one
+        if kind not in given and kind not in chosen:
+            chosen |= _one_of(rivals[kind], kind, like, chosen.get("value"))
 
     # What is far from right may still be known by its shape, and by what it follows from.
-    shapes = [shape for grid in grids for shape in outlines(grid, like.branches, apart)]
+    shapes = [shape for grid in grids for shape in outlines(grid, like.branches, seen)]
     for kind in KINDS:
-        unknown = [s for s in shapes if not any(map(s.overlaps, apart))]
         if kind not in given and kind not in chosen:
-            fitting: list[Triangle] = []
-            for shape in unknown:
-                known = _recognised(shape, kind, like, chosen)
-                if known and not any(map(known.overlaps, fitting)):
-                    fitting.append(known)
-            if fitting and (one := _one_of(fitting, kind, like, None)):
-                chosen[kind] = one
-                apart.append(one)
-    if "value" not in chosen:  # with nothing to go by, these could be a tree of fewer steps
-        has_stock = "stock" in chosen
-        chosen = {
-            kind: each
-            for kind, each in chosen.items()
-            if kind in given or kind in _named(each) or (has_stock and kind != "wait")
-        }
-    whole = [s for s in shapes if s.steps == like.steps and not any(map(s.overlaps, apart))]
-    if whole and "value" not in chosen and "value" not in given:
-        raise InputError(
-            f"the triangle {whole[0]} looks like no part of this case's working. Check that the "
-            f"case is the right one, or say what it holds, as in --range value={whole[0]}"
-        )
-    return chosen
+            known = filter(None, (_recognised(shape, kind, like, chosen) for shape in shapes))
+            chosen |= _one_of(list(_apart(known, [])), kind, like, None)
+            shapes = [s for s in shapes if kind not in chosen or not s.overlaps(chosen[kind])]
+    if "stock" in chosen and "stock" not in given and like.leaves_out_dividends(chosen["stock"]):
+        del chosen["stock"]
+    if "value" in chosen or "value" in given:
+        return chosen
+    for shape in shapes:
+        if shape.steps == like.steps:
+            raise InputError(
+                f"the triangle {shape} looks like no part of this case's working. Check that the "
+                f"case is the right one, or say what it holds, as in --range value={shape}"
+            )
+    return {  # with no values to go by, a triangle could be part of a tree of fewer steps
+        kind: each
+        for kind, each in chosen.items()
+        if kind in given or kind in _named(each) or ("stock" in chosen and kind != "wait")
+    }
+
+
+def _by_likeness(
+    grids: Sequence[Grid], like: Likeness, seen: list[Triangle]
+) -> dict[str, list[Triangle]]:
+    """The triangles that look like each kind of number. They are added to those `seen`."""
+    matches = sorted((m for grid in grids for m in _matches(grid, like)), key=lambda m: -m.likeness)
+    kinds = {match.triangle: match.kind for match in matches}
+    found = list(_apart(kinds, seen))
+    rivals = {kind: [each for each in found if kinds[each] == kind] for kind in KINDS}
+    if not rivals["value"]:  # then early exercise was missed at the root
+        whole = [each for each in rivals["wait"] if each.steps == like.steps]
+        rivals["value"] = [each for each in whole if "wait" not in _named(each)]
+        rivals["wait"] = [each for each in rivals["wait"] if each not in rivals["value"]]
+    return rivals
+
+
+def _apart(triangles: Iterable[Triangle], seen: list[Triangle]) -> Iterator[Triangle]:
+    for triangle in triangles:
+        if not any(map(triangle.overlaps, seen)):
+            seen.append(triangle)
+            yield triangle
 
 
 def _matches(grid: Grid, like: Likeness) -> Iterator[Match]:
@@ -125,7 +132,7 @@ def _needed(triangle: Triangle, kind: str) -> float:
     return _ALL_BUT_RIGHT if is_main or triangle.steps > 2 else math.inf
 
 
-def _placements(grid: Grid, like: Likeness, roots: set[tuple[int, int]]) -> Iterator[Triangle]:
+def _placements(grid: Grid, like: Likeness, roots: set[Place]) -> Iterator[Triangle]:
     """Those whose root and tips do not rule them out at a glance."""
     numbers, step = grid.numbers, max(like.steps - 1, 1)
     expected = [right for each in like.roots.values() for right in each]
@@ -135,7 +142,10 @@ def _placements(grid: Grid, like: Likeness, roots: set[tuple[int, int]]) -> Iter
         if not (is_near or root in roots or number != number):
             continue
         row, column = root
+        is_buried = [grid.is_buried(root, in_a_row) for in_a_row in (False, True)]
         for layout, top, bottom in probes:
+            if is_buried[layout.is_sideways]:
+                continue
             tips = (
                 numbers.get((row + top[0], column + top[1])),
                 numbers.get((row + bottom[0], column + bottom[1])),
@@ -168,8 +178,8 @@ def _recognised(
 
 def _one_of(
     rivals: Sequence[Triangle], kind: str, like: Likeness, values: Triangle | None
-) -> Triangle | None:
-    """The one that is meant. If that is in doubt, the person is asked, or none is read."""
+) -> dict[str, Triangle]:
+    """The one that is meant, by its kind. In doubt, the person is asked or none is read."""
     option = like.model.option
     style, other = ("european", "american") if option.exercise else ("american", "european")
 
@@ -183,10 +193,10 @@ def _one_of(
         lambda triangle: not _named(triangle) or kind in _named(triangle),
     ]:
         rivals = list(filter(is_meant, rivals)) or rivals
-    if all(_hold_the_same(rivals[0], each) for each in rivals[1:]):
-        return rivals[0]
-    if kind not in ("stock", "value"):
-        return None
+    if rivals and all(_hold_the_same(rivals[0], each) for each in rivals[1:]):
+        return {kind: rivals[0]}
+    if not rivals or kind not in ("stock", "value"):
+        return {}
     listed = " or ".join(f"--range {kind}={each}" for each in rivals[:4])
     raise InputError(f"{len(rivals)} triangles could hold the {kind}. Say which: {listed}")
 

@@ -131,6 +131,14 @@ def test_several_unlabelled_triangles_side_by_side_and_filled_out_with_zeros():
     assert "stock is read from S1:W5" in notes
 
 
+def test_a_table_of_past_prices_is_no_triangle():
+    random = Random(0)
+    past = {place: round(random.gauss(50, 5), 2) for place in product(range(16, 56), range(1, 8))}
+    verdicts, notes = judged(csv(BOTH | past))
+    assert [verdict.status for verdict in verdicts] == [Status.CORRECT] * 30
+    assert "unread" not in notes
+
+
 def test_a_row_for_each_step():
     cells = {(column, row): x for (row, column), x in BOTH.items()}
     verdicts, notes = judged(csv(cells))
@@ -158,6 +166,18 @@ def test_a_dropped_zero_does_not_widen_a_cell():
 def test_however_many_digits_are_shown(shown):
     verdicts, _ = judged(csv({place: shown.format(float(x)) for place, x in BOTH.items()}))
     assert [verdict.status for verdict in verdicts] == [Status.CORRECT] * 30
+
+
+def test_the_tree_of_the_price_less_its_dividends_is_not_called_wrong():
+    paid = {"dividends": [{"step": Decimal("2.5"), "cash": 3}], "dividend_model": "escrowed"}
+    case = {**CASE, "model": CASE["model"] | paid}
+    part = 1 - 3 * Decimal("-0.0625").exp() / 50
+    net = {place: round(x * part, 4) for place, x in triangle("stock", 2, 2).items()}
+    verdicts, notes = judged(csv(net | triangle("value", 9, 2, case=case)), case)
+    assert [verdict.status for verdict in verdicts] == [Status.CORRECT] * 15
+    assert "B2:F6 is left unread" in notes
+    (verdict,) = ep.check(case, {"tree": {"stock": {"root": "47.18"}}})
+    assert verdict.mistakes == ("not adding back the dividends to come",)
 
 
 def test_a_trinomial_tree():
