@@ -55,7 +55,7 @@ def find_triangles(
         del chosen["stock"]
     if "value" in chosen or "value" in given:
         return chosen
-    for shape in shapes:
+    for shape in (s for grid in grids for s in outlines(grid, like.branches, chosen.values())):
         if shape.steps == like.steps:
             raise InputError(
                 f"the triangle {shape} looks like no part of this case's working. Check that the "
@@ -115,8 +115,9 @@ def _matches(grid: Grid, like: Likeness) -> Iterator[Match]:
         named = _named(found)
         kind, found = max(scores, key=lambda at: scores[at] + _COUNTS_A_LITTLE * (at[0] in named))
         score = scores[kind, found]
-        if kind == "wait" and is_whole and kind not in named and not like.has_root(found, kind):
-            kind = "value"  # with too little early exercise
+        is_doubtful = is_whole and kind in ("wait", "payoff") and kind not in named
+        if is_doubtful and not like.has_root(found, kind):
+            kind = "value"  # with too little early exercise, or too much
         if score >= _needed(found, kind):
             merits = is_whole + 2 * found.stands_out - found.layout.is_sideways
             yield Match(found, kind, score + _COUNTS_A_LITTLE * merits)
@@ -127,7 +128,8 @@ def _needed(triangle: Triangle, kind: str) -> float:
     is_main = kind in ("stock", "value")
     if triangle.stands_out:
         return _LIKE if is_main else _VERY_LIKE
-    if triangle.cells.isdisjoint(triangle.grid.headings) and triangle.steps > 1:
+    is_usual = triangle.steps > 1 and not triangle.layout.is_sideways
+    if is_usual and triangle.cells.isdisjoint(triangle.grid.headings):
         return _VERY_LIKE
     return _ALL_BUT_RIGHT if is_main or triangle.steps > 2 else math.inf
 
