@@ -2,7 +2,7 @@
 
 import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 
 from exactprice.casefile.document import read_setting
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> int:
         )
     sides: Sequence[Quantity] = only or ((*SIDES, "value") if any(r.value for r in rows) else SIDES)
     labelled = list(zip(product(*over.values()), rows, strict=True))
-    doubts = [text for row in rows for text in row.notes]
+    doubts = _notes(over, labelled, case.notes)
     for text in dict.fromkeys([*case.notes, *doubts, *(str(r.error) for r in rows if r.error)]):
         common.note(text)
     if style == "json":
@@ -75,6 +75,19 @@ def run(arguments: Namespace) -> int:
         text = f"{wrapped(heading)}\n\n{_table(over, labelled, sides)}"
     common.emit(text, arguments.output)
     return common.DONE if any(row.prices for row in rows) else common.UNUSABLE
+
+
+def _notes(keys: Iterable[str], labelled: _Labelled, known: Sequence[str]) -> Iterator[str]:
+    """A note that does not hold of every cell names the first of which it does."""
+    usable = [(labels, row) for labels, row in labelled if row.prices]
+    for text in dict.fromkeys(text for _, row in usable for text in row.notes):
+        first, *others = (labels for labels, row in usable if text in row.notes)
+        if text in known or len(others) + 1 == len(usable):
+            yield text
+        else:
+            settings = ", ".join(f"{key}={label}" for key, label in zip(keys, first, strict=True))
+            more = f" and {len(others)} more" * bool(others)
+            yield f"with {settings}{more}: {text}"
 
 
 def _as_json(row: SweepRow, sides: Sequence[Quantity], with_status: bool) -> dict[str, object]:

@@ -336,3 +336,11 @@ def test_a_dividend_after_the_last_node_is_left_out_with_a_note():
     case = ep.load("hull-put", late)
     assert "left out" in case.notes[0]
     assert ep.price(case) == ep.price("hull-put")
+
+
+def test_a_sweep_says_to_which_tree_a_note_on_the_value_belongs(cli):
+    notes = cli("sweep", "hull-put", "--over", "model.tree=tian,jarrow-rudd", "--jobs", 1).err
+    first, second = " ".join(notes.split()).split("note: ")[1:]
+    assert first.startswith("with model.tree=tian:")
+    assert "They are the martingale ones" in first
+    assert second.startswith("with model.tree=jarrow-rudd:")
