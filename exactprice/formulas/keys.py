@@ -18,6 +18,8 @@ def full_key(case: Case, name: str) -> str:
     if "." not in name and name not in case.parameters:
         hint = f"{suggestion(name, case.parameters)} Or give a key, such as option.strike"
         raise InputError(f"there is no {quoted(name)} under [parameters]. {hint}")
+    if name == "model.steps":
+        raise InputError("the steps are a whole number, so no formula varies them. Use sweep")
     return name if "." in name else f"parameters.{name}"
 
 

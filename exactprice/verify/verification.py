@@ -114,6 +114,10 @@ class _Fit:
 
     def compare(self, scale: int, listed: Sequence[Node]) -> None:
         self._grid = self._grid or Grid(scale)
+        lattice = self.case.lattice
+        # A layer far wider than the listed one could take minutes to build.
+        if lattice and lattice.width(min(max(self._step, 0), lattice.steps)) > len(listed):
+            self._found = self._found or f"it lacks nodes at step {self._step}"
         if not self._found and self._step >= 0:
             with self.case.blamed():
                 self._found = _misfit(listed, self.case.market.layer(self._step), self._grid)

@@ -41,7 +41,7 @@ def test_keys_in_a_local_formula():
     "varied, message",
     [
         ("model.upp=1..2", "Did you mean 'up'"),
-        ("model.steps=1..3", "whole number"),
+        ("model.steps=1..3", "Use sweep"),
         ("option.payoff=1..2", "unknown value"),
         ("strike=1..2", "option.strike"),
         ("model.cost", "gives no value"),

@@ -136,6 +136,7 @@ def test_rounding_down_keeps_within_a_unit_of_any_function():
         ("option.exercise=european", "exercise is allowed"),
         ("option.lapse=false", "more steps"),
         ("model.steps=6", "fewer steps"),
+        ("model.steps=100000", "fewer steps"),
         ("model.kind=trinomial", "node"),
     ],
 )
