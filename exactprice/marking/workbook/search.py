@@ -72,7 +72,15 @@ def _by_likeness(
     grids: Sequence[Grid], like: Likeness, seen: list[Triangle]
 ) -> dict[str, list[Triangle]]:
     """The triangles that look like each kind of number. They are added to those `seen`."""
-    matches = sorted((m for grid in grids for m in _matches(grid, like)), key=lambda m: -m.likeness)
+    matches = [match for grid in grids for match in _matches(grid, like)]
+    best = max(matches, key=lambda match: (match.kind == "stock", match.likeness), default=None)
+
+    def merit(match: Match) -> float:
+        """People keep to one layout."""
+        is_alike = best is not None and match.triangle.layout == best.triangle.layout
+        return match.likeness + 4 * _COUNTS_A_LITTLE * is_alike
+
+    matches.sort(key=merit, reverse=True)
     kinds = {match.triangle: match.kind for match in matches}
     found = list(_apart(kinds, seen))
     rivals = {kind: [each for each in found if kinds[each] == kind] for kind in KINDS}

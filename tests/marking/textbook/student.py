@@ -56,6 +56,7 @@ class Student:
     shows: tuple = EVERYTHING
     skips: float = 0
     """How often a number at a node is not written down."""
+    rounds_what_is_skipped: bool = False
     uses_powers: bool = False
     uses_hulls_delta: bool = False
     slip: tuple | None = None
@@ -66,12 +67,13 @@ class Student:
         """The number that is carried on."""
         subject = f"{quantity} at {node}" if node else quantity
         is_skipped, carries = (self.random.random() < x for x in (self.skips, self.carries_figure))
-        if quantity not in self.shows or (node and is_skipped):
-            return number
-        if self.slip and self.slip[0] == subject:
-            number = self.slip[1](number)
         is_factor = quantity in ("up", "down", "p", "delta")
         unit = Decimal(10) ** -(self.factor_places if is_factor else self.money_places)
+        if quantity not in self.shows or (node and is_skipped):
+            is_rounded = self.rounds_what_is_skipped and not is_factor
+            return Decimal(number).quantize(unit, ROUND_HALF_UP) if is_rounded else number
+        if self.slip and self.slip[0] == subject:
+            number = self.slip[1](number)
         figure = self.written[subject] = Decimal(number).quantize(unit, ROUND_HALF_UP) + 0
         return figure if carries else number
 
@@ -161,5 +163,6 @@ def random_student(seed, **fixed):
         "skips": random.choice([0, 0, 0.3]),
         "uses_powers": random.random() < 0.5,
         "uses_hulls_delta": random.random() < 0.5,
+        "rounds_what_is_skipped": random.random() < 0.5,
     }
     return Student(random, **habits | fixed)
