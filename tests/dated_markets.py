@@ -26,7 +26,7 @@ class DatedTree(dict):
 
 
 def random_nodes(seed):
-    """A `[nodes]` table with shared nodes, dividends, rates and spreads. It may have an arbitrage."""
+    """A `[nodes]` table with shared nodes, dividends, rates and spreads; maybe an arbitrage."""
     random, nodes = Random(seed), {}
     layers = [["root"], ["a", "b"], ["c", "d", "e"], ["f", "g", "h", "i"]][: random.randint(3, 4)]
     for step, layer in enumerate(layers):
