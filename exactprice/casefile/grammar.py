@@ -2,11 +2,12 @@
 
     value      = sum [ "if" condition "else" value ]
     condition  = comparison { ("and" | "or") comparison }
-    comparison = sum ("<" | "<=" | ">" | ">=" | "==" | "!=") sum { ... }
+    comparison = sum ("<" | "<=" | ">" | ">=" | "==" | "!=") sum { ... } | "(" condition ")"
     sum        = product { ("+" | "-") product }
     product    = signed { ["*" | "/"] signed }
     signed     = { "+" | "-" } atom ["%"] [ ("^" | "**") (signed | "+" | "-") ]
     atom       = number | name | function "(" value { "," value } ")" | "(" value ")"
+               | "|" value "|" | "√" atom
 
 >>> tree = Parser("2.50 - 3S", {}, ["S"]).value()
 >>> tree.operator, tree.operands[0].text, tree.operands[1].operator, tree.variables
@@ -16,7 +17,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,19 +24,14 @@ from functools import cached_property
 from gmpy2 import mpq
 
 from exactprice import limits, reals
-from exactprice.errors import InputError, LimitError, quoted, suggestion
-from exactprice.rational import DECIMAL_NUMBER, MIXED_NUMBER, ONE, ZERO, plain, rational
+from exactprice.casefile.tokens import Tokens, is_numeral
+from exactprice.errors import LimitError, quoted, suggestion
+from exactprice.rational import ONE, ZERO, rational
 
 OF_ONE = ("abs", "exp", "log", "ln", "sqrt")
 OF_MANY = ("max", "min")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 KEYWORDS = ("if", "else", "and", "or")
-
-_BRACKETS = str.maketrans("{}[]", "()()")
-_TOKEN = re.compile(rf"( ?)({MIXED_NUMBER}|{DECIMAL_NUMBER}|[^\W\d]\w*|\*\*|[<>=!]=|\S)")
-_RAISED = "⁰¹²³⁴-⁹ʰ-ʸˡ-ˣᴬ-ᵛᶜᶠᶻⁱⁿ"
-_RAISED_WORD = re.compile(f"[⁺⁻]?(?:⁽[⁺⁻{_RAISED}]+⁾|[{_RAISED}]+)+(?![{_RAISED}]*[⁄/][₀-₉])")
-_LOOSE_SIGNS = {"⁺": "^(+)", "₊": "^(+)", "⁻": "^(-)", "₋": "^(-)"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +59,7 @@ def applied(operator: str, *operands: Expression) -> Expression:
     return Expression(operator, operands)
 
 
-class Parser:
+class Parser(Tokens):
     """Recursive descent, with a method for each rule."""
 
     keywords: tuple[str, ...] = KEYWORDS
@@ -72,12 +67,11 @@ class Parser:
     """If the expression is known to be linear, `3/4y` can only mean (3/4)·y."""
 
     def __init__(self, text: str, constants: Mapping[str, mpq], variables: Collection[str]) -> None:
-        limits.require(len(text), limits.EXPRESSION_LENGTH, "characters in an expression")
-        self.text, self.constants, self.variables = text, constants, variables
-        found = [*_TOKEN.findall(_on_one_line(text).translate(_BRACKETS)), *[("", "")] * 3]
-        self.tokens: list[str] = [token for _, token in found]
-        self.spaced = [bool(space) for space, _ in found]
-        self.position = self.depth = 0
+        super().__init__(text)
+        self.constants, self.variables = constants, variables
+        self.depth = 0
+        self.closing = ""
+        """What ends the innermost bracket. Within bars, a bar does not start another factor."""
 
     def finish(self) -> None:
         if self.next == ",":
@@ -103,12 +97,24 @@ class Parser:
         return _joined("or", [_joined("and", tests) for tests in alternatives])
 
     def comparisons(self) -> list[Expression]:
+        if self.opens_a_condition():
+            self.descend()
+            self.take("(")
+            inner = self.condition()
+            self.expect(")")
+            self.depth -= 1
+            return [inner]
         links, left = [], self.sum()
         while symbol := self.take(*COMPARISONS):
             links.append(applied(symbol, left, left := self.sum()))
         if not links:
             raise self.error("a condition needs a comparison, such as S > K or t == 2")
         return links
+
+    def opens_a_condition(self) -> bool:
+        """Whether a bracket starts here that holds a condition, and not a number."""
+        within = set(self.on_one_level() if self.next == "(" else ())
+        return "if" not in within and not within.isdisjoint({*COMPARISONS, "and", "or"})
 
     def sum(self) -> Expression:
         terms = [self.product()]
@@ -119,7 +125,7 @@ class Parser:
     def product(self) -> Expression:
         factors, symbol = [self.signed()], ""
         while True:
-            if self.starts_an_atom() and (self.ends_a_part() or not _is_numeral(self.next)):
+            if self.starts_an_atom() and (self.ends_a_part() or not is_numeral(self.next)):
                 if symbol == "/" and not self.is_linear:
                     raise self.error("a/bc can be read in two ways; add brackets or a *")
                 symbol = "*"
@@ -150,12 +156,17 @@ class Parser:
         if ahead in (["(", "+", ")"], ["(", "-", ")"]):
             self.position += 3
             return ahead[1]
+        if ahead[:2] == ["(", "+"] and base[-1] == ")" and "⁺" in self.text:
+            raise self.error(
+                "a raised + before a power can be read in two ways. Write ((...)^+)^2 for the "
+                "square of the positive part, or leave the + out"
+            )
         if self.next not in ("+", "-") or not self.starts_an_atom(1):
             return self.take("+", "-")
         if self.is_linear and term.variables:
             return self.take("+", "-")
         stands_apart = self.spaced[self.position + 1] and not self.spaced[self.position]
-        if self.next == "+" and stands_apart and not _is_numeral(base[0]):
+        if self.next == "+" and stands_apart and not is_numeral(base[0]):
             return self.take("+")
         # Each of these suggests a part. One alone does not: (1 - c)^-2, S^-2, 10^+3.
         if ("-" in base) + bool(term.variables) + (stands_apart or self.next == "+") < 2:
@@ -179,14 +190,16 @@ class Parser:
     def atom(self) -> Expression:
         token = self.next
         if self.take("("):
-            inner = self.value()
-            self.expect(")")
-            return inner
+            return self.bracketed(")")
+        if self.take("|"):
+            return applied("abs", self.bracketed("|"))
+        if self.take("√"):
+            return self.root()
         if token in OF_ONE or token in OF_MANY:
             return self.call(self.take(token))
         if token in self.variables:
             return Expression("variable", text=self.take(token))
-        if _is_numeral(token):
+        if is_numeral(token):
             if re.match("0[0-9]", token) and self.tokens[self.position - 1] == ",":
                 raise self.error("write thousands with no separator")
             return number(rational(token), self.take(token))
@@ -204,6 +217,21 @@ class Parser:
             )
         raise self.unexpected("a number")
 
+    def bracketed(self, closing: str) -> Expression:
+        outer, self.closing = self.closing, closing
+        inner = self.value()
+        self.expect(closing)
+        self.closing = outer
+        return inner
+
+    def root(self) -> Expression:
+        self.descend()
+        is_bare, inner = self.next != "(", self.atom()
+        self.depth -= 1
+        if is_bare and (self.starts_an_atom() or self.next in ("/", "^", "**", "%")):
+            raise self.error("what is under √ can be read in two ways; add brackets")
+        return applied("sqrt", inner)
+
     def call(self, name: str) -> Expression:
         self.expect("(")
         arguments = [self.value()]
@@ -216,58 +244,24 @@ class Parser:
             raise self.error("a comma may be part of a number. Put a space after each that is not")
         return applied(name, *arguments)
 
-    @property
-    def next(self) -> str:
-        return self.tokens[self.position]
-
     def starts_an_atom(self, ahead: int = 0) -> bool:
         token = self.tokens[self.position + ahead]
         is_name = token.isidentifier() and token not in self.keywords
-        return is_name or token == "(" or _is_numeral(token)
+        return is_name or (token in ("(", "√", "|") and token != self.closing) or is_numeral(token)
 
     def ends_a_part(self) -> bool:
         """Whether `^+` or the like was just read, after which even a numeral is a factor."""
         before = self.tokens[max(self.position - 2, 0) : self.position]
         return before[-1] in ("+", "-") or before in (["+", ")"], ["-", ")"])
 
-    def take(self, *choices: str) -> str:
-        if self.next not in choices:
-            return ""
-        self.position += 1
-        return self.tokens[self.position - 1]
-
-    def expect(self, token: str) -> None:
-        if self.next != token:
-            raise self.unexpected(quoted(token) if token else "an operator or the end")
-        self.take(token)
-
     def descend(self) -> None:
         self.depth += 1
         if self.depth > limits.NESTING:
             raise LimitError(f"the expression is nested past the limit of {limits.NESTING} levels")
 
-    def unexpected(self, wanted: str) -> InputError:
-        found = quoted(self.next) if self.next else "the end"
-        return self.error(f"expected {wanted}, but found {found}")
-
-    def error(self, problem: str) -> InputError:
-        return InputError(f"cannot read {quoted(self.text)}: {problem}")
-
-
-def _on_one_line(text: str) -> str:
-    """Keyboard characters, in which all that was raised is one exponent: `eʳ` is `e^(r)`."""
-    if not text.isascii():
-        text = _RAISED_WORD.sub(lambda word: f"^({unicodedata.normalize('NFKC', word[0])})", text)
-        text = text.translate(str.maketrans(_LOOSE_SIGNS))
-    return plain(text)
-
 
 def _joined(operator: str, operands: list[Expression]) -> Expression:
     return applied(operator, *operands) if len(operands) > 1 else operands[0]
-
-
-def _is_numeral(token: str) -> bool:
-    return bool(re.match(r"\.?[0-9]", token))
 
 
 def _may_split_a_number(text: str) -> bool:

@@ -61,11 +61,30 @@ def test_what_has_one_reading(text, expected):
         "e^-0.05N",
         "e^-r(N - 1)",
         "(1 + r)^-2N",
+        "(S - K)⁺²",
+        "(S - K)⁺ⁿ",
+        "√4N",
+        "√1/4",
     ],
 )
 def test_what_has_two_readings_is_refused(text):
     with pytest.raises(ep.InputError, match="two ways"):
         value(text)
+
+
+@pytest.mark.parametrize(
+    "text, meant",
+    [
+        ("|K - S|", "abs(K - S)"),
+        ("2|K - S|N", "2 * abs(K - S) * N"),
+        ("||K - S| - 50| - |N|", "abs(abs(K - S) - 50) - abs(N)"),
+        ("|(N|K - S|) - 70|", "abs(N * abs(K - S) - 70)"),
+        ("exp(0.3√2)", "exp(0.3 * sqrt(2))"),
+        ("√(1/4)N", "sqrt(1/4) * N"),
+    ],
+)
+def test_bars_and_roots(text, meant):
+    assert value(text) == value(meant)
 
 
 def test_a_condition_is_one_or_zero():
