@@ -30,6 +30,10 @@ __all__ = ["Question", "Status", "Verdict", "check", "judge", "judge_file"]
 
 _KEYS = (*SIDES, "price", "pure", "money", "tree", "arbitrage", *PARTIES.values())
 _HINTS = {"value": "Did you mean price, or value under [claims.tree]?"}
+_MISPLACED = dict.fromkeys(
+    (*SIDES, "price", "pure", "money"),
+    "It belongs directly under [claims], above any table such as this.",
+)
 _IRRATIONAL_NODES = 1_000  # at which functions are judged in irrational numbers
 
 
@@ -97,7 +101,20 @@ def judge_file(
         if ranges:
             raise InputError("a range is for a workbook, and this is not one")
         document = parse_document(data, name, notes, encoding)
-    return judge(case, document.get("claims", document), tolerance=tolerance)
+        claims = claims_in(document)
+    return judge(case, claims, tolerance=tolerance)
+
+
+def claims_in(document: Mapping[str, Any]) -> Any:
+    """The answers in a file, each written with the prefix `claims.` or without it."""
+    if "claims" not in document:
+        return document
+    if not (outside := {key: document[key] for key in _KEYS if key in document}):
+        return document["claims"]
+    inside = as_table(document["claims"])
+    if twice := [key for key in outside if key in inside]:
+        raise InputError(f"{quoted(twice[0])} is given both within [claims] and outside it")
+    return {**outside, **inside}
 
 
 def require_answers(case: Case, verdicts: Sequence[Verdict]) -> None:
@@ -117,14 +134,14 @@ def _known(
     place: str, given: Any, keys: Sequence[str], case: Case, party: str = ""
 ) -> tuple[Section, list[Verdict]]:
     """The part of a table that has known keys, and verdicts on the rest."""
-    strays = []
+    strays, hints = [], _MISPLACED if party else _HINTS
     try:
         with located(place):
             table = {} if is_blank(given) and not isinstance(given, Mapping) else as_table(given)
     except InputError as error:
         table, strays = {}, [Question(party or "claims").unreadable(error)]
     for key in (key for key in table if key not in keys and not is_blank(table[key])):
-        problem = f"{place}: unknown key {quoted(key)}. {key_hint(key, keys, _HINTS)}"
+        problem = f"{place}: unknown key {quoted(key)}. {key_hint(key, keys, hints)}"
         strays.append(Question(key, party=party).unreadable(InputError(problem)))
     known = {key: value for key, value in table.items() if key in keys}
     return Section(place, known, keys, case.parameters), strays
@@ -165,7 +182,9 @@ class _Marking:
         whole = Question(f"the {party}'s working")
         try:
             kind = self.claims.choice("money", list(Money)) if self._names_money() else "discounted"
-            setting = Setting(self._solution, side, table, Money(kind), self.tolerance)
+            setting = Setting(
+                self._solution, self.case.option, side, table, Money(kind), self.tolerance
+            )
             working = paper.Working(setting)
             yield from working.verdicts()
             self.workings[side] = working

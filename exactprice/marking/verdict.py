@@ -46,7 +46,7 @@ class Verdict:
     hint: str = field(default="", compare=False, repr=False)
     """What can be said in place of `detail` without giving the right answer away."""
     given: str = field(default="", compare=False, repr=False)
-    """The answer as it was written, if it is one number or one function."""
+    """The answer as it was written."""
     error: InputError | None = field(default=None, compare=False, repr=False)
     """Why the answer is unreadable."""
 

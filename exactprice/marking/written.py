@@ -24,6 +24,8 @@ from exactprice.reals.intervals import Interval
 from exactprice.reals.printing import to_places
 
 _ONE_NUMBER = re.compile(rf"[-+( ]*({DECIMAL_NUMBER}) ?(%?)[) ]*")
+_NO_CURRENCY = str.maketrans("$£€¥", "    ")
+_PAIR = re.compile(r"[(\[]([^][(),]+),([^][(),]+)[)\]]")
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Written:
         is_float = isinstance(given, Real) and not isinstance(given, Rational)
         if not is_float and not isinstance(given, str | Decimal):
             return Written(str(given), read_number(given, parameters), None, tolerance)
-        text = plain(typed(given)).lstrip("~≈ ")
+        text = plain(typed(given)).lstrip("~≈ ").translate(_NO_CURRENCY)
         value, match = read_number(text, parameters), _ONE_NUMBER.fullmatch(text)
         places = places_of(match[1]) if match else None
         if match and places is not None:
@@ -95,6 +97,13 @@ def typed(given: Any) -> str:
     if isinstance(given, list | tuple):
         return f"[{', '.join(map(typed, given))}]"
     return str(getattr(given, "text", given)).strip()
+
+
+def pairs_in(given: Any) -> list[tuple[str, str]]:
+    """The pairs of a text such as `(8, 3), (16, 9)`, if it holds nothing else."""
+    is_pairs = isinstance(given, str) and not _PAIR.sub("", given).strip(" ,;[]{}")
+    pairs = _PAIR.findall(given) if is_pairs else []
+    return [] if any(re.search("[xy]", "".join(pair)) for pair in pairs) else pairs
 
 
 def places_of(numeral: str) -> int | None:

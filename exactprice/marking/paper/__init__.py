@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from exactprice.errors import InputError, UndecidedError
@@ -25,7 +25,7 @@ from exactprice.marking.paper.own_trees import rounded_trees
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.paper.stopping import Stopping
 from exactprice.marking.verdict import Question, Status, Verdict
-from exactprice.marking.written import Written
+from exactprice.marking.written import Written, typed
 from exactprice.pricing.induction import ALGORITHMS, DUAL, Side
 
 KEYS: dict[Side, tuple[str, ...]] = {
@@ -84,9 +84,11 @@ class Working:
         if not tree.is_rational and unfolded_size(tree)[0] > _IRRATIONAL_PATHS:
             return question.failed(too_large(f"{_IRRATIONAL_PATHS:,} paths"))
         try:
-            return judge()
+            verdict = judge()
         except (InputError, UndecidedError) as error:
-            return question.failed(error)
+            verdict = question.failed(error)
+        given = (self.setting.working.table[key] for key in keys if self.setting.answers(key))
+        return replace(verdict, given=" and ".join(map(typed, given)))
 
     def _judge_martingale(self, letter: str) -> Verdict:
         if not self.setting.answers("chi") and not self.setting.answers("tau"):
@@ -103,11 +105,11 @@ class Working:
         return Stopping(self.setting, self._rounded)
 
     def _rounded(self) -> Sequence[Tree]:
-        tree, numbers = self.setting.tree, [*self._dual.decimals, *self._primal.decimals]
+        numbers = [*self._dual.decimals, *self._primal.decimals]
         with suppress(InputError):  # which is said in the verdict on S
             prices = read_table(self.setting, "S", self.setting.number)
             numbers += [(path[-1], number) for path, number in prices.items()]
-        return rounded_trees(tree, self.setting.money, numbers)
+        return rounded_trees(self.setting, numbers)
 
 
 def too_large(limit: str) -> UndecidedError:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, TypeVar
 
 from gmpy2 import mpq
@@ -12,13 +13,14 @@ from exactprice.market import Path, Tree
 from exactprice.market.node import lapse_name
 from exactprice.market.paths import all_paths, find_path
 from exactprice.marking.paper.setting import Setting
-from exactprice.marking.written import Written, is_blank
+from exactprice.marking.written import Written, is_blank, typed
 from exactprice.reals import Real
 from exactprice.reals.nearby import simplest_between
 
 T = TypeVar("T")
 
 _MOST_READINGS_SHOWN = 6
+_NEVER = "never|inf|infinity|Infinity|∞"
 
 
 def read_table(setting: Setting, key: str, read: Callable[[Any], T]) -> dict[Path, T]:
@@ -36,14 +38,15 @@ def read_table(setting: Setting, key: str, read: Callable[[Any], T]) -> dict[Pat
 
 
 def read_tau(setting: Setting) -> dict[Path, bool]:
-    """From one step for all paths, or from the paths or nodes at which to stop."""
+    """From one step for all paths, from the paths or nodes at which to stop, or path by path."""
     tree, given = setting.tree, setting.working.table["tau"]
     paths = all_paths(tree)
+    if isinstance(given, Mapping):
+        return _lapsing(tree, _stops_by_path(setting))
     with located(setting.working.at("tau")):
-        if isinstance(given, str) and given.strip().isdecimal() and given not in tree.nodes:
-            given = int(given.strip()[:9])
-        if isinstance(given, int) and not isinstance(given, bool):
-            return {path: len(path) == given + 1 for path in paths}
+        if not (isinstance(given, str) and given in tree.nodes) and _is_a_step(given):
+            step = _step(tree, given)
+            return _lapsing(tree, {path for path in paths if len(path) == step + 1})
         keys = given
         if isinstance(given, str):
             keys = [given] if given in tree.nodes else re.split(", *", given)
@@ -51,7 +54,37 @@ def read_tau(setting: Setting) -> dict[Path, bool]:
             raise InputError('expected a step, such as 1, or a list of paths, such as ["u", "d"]')
         shared = {key for key in keys if not tree.moves and key in tree.nodes}
         stops = {find_path(tree, key) for key in keys if key not in shared}
-    stops |= {path for path in paths if path[-1] in shared}
+    return _lapsing(tree, stops | {path for path in paths if path[-1] in shared})
+
+
+def _stops_by_path(setting: Setting) -> set[Path]:
+    """τ as a function of the outcome, such as `{ HH = "never", HT = 2, T = 1 }`."""
+    tree, stops = setting.tree, set[Path]()
+    steps = read_table(setting, "tau", partial(_step, tree))
+    for path in (path for path in all_paths(tree) if not branches(tree, path)):
+        given = (steps[path[:n]] for n in range(len(path) + 1) if path[:n] in steps)
+        stops |= {path[: step + 1] for step in given if step < len(path)}
+    return stops
+
+
+def _is_a_step(given: Any) -> bool:
+    return bool(re.fullmatch(rf"[0-9]+|{_NEVER}", typed(given)))
+
+
+def _step(tree: Tree, given: Any) -> int:
+    """To stop at the lapse instant is never to exercise."""
+    if not _is_a_step(given):
+        raise InputError(f'expected a step, such as 1, or "never", not {quoted(given)}')
+    if not typed(given).isdecimal():
+        if not any(map(tree.may_lapse, tree.layer(max(tree.steps - 1, 0)))):
+            raise InputError("this option may not lapse, so it is exercised on every path")
+        return tree.steps
+    return int(typed(given)[:9])
+
+
+def _lapsing(tree: Tree, stops: set[Path]) -> dict[Path, bool]:
+    """On a path with no stop, the option lapses if it may."""
+    paths = all_paths(tree)
     for path in paths:
         if is_lapse(tree, path) and not any(path[:n] in stops for n in range(len(path))):
             stops.add(path)

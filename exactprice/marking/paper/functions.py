@@ -82,7 +82,7 @@ class FunctionMarking(Generic[F]):
 
     @cached_property
     def rounded(self) -> Sequence[Tree]:
-        return rounded_trees(self.setting.tree, self.setting.money, self.decimals)
+        return rounded_trees(self.setting, self.decimals)
 
     @cached_property
     def own(self) -> OwnInduction:

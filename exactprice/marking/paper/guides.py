@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gmpy2 import mpq
 
+from exactprice.errors import InputError
 from exactprice.functions import Concave, Line, concave_cap
 from exactprice.market import Path, Tree
 from exactprice.market.paths import all_paths
 from exactprice.marking.paper.entries import branches
 from exactprice.marking.paper.money import Money
 from exactprice.marking.paper.rounding import figure
+from exactprice.marking.paper.weights import Preference
 from exactprice.marking.written import Written
 from exactprice.pricing.induction import DUAL, every_node
 from exactprice.pricing.stopping import Dual, MixedStop, mixed_stopping
@@ -34,6 +37,10 @@ class Guide:
     @cached_property
     def twins(self) -> dict[Path, Path]:
         return dict(zip(all_paths(self.tree), all_paths(self.worked), strict=True))
+
+    def preference(self, letter: str) -> Preference:
+        """To take each decimal for what the algorithm gives."""
+        return lambda path, _: [getattr(self.stops[path], letter)]
 
     def narrowed(self, letter: str, given: Mapping[Path, Written]) -> dict[Path, Written] | None:
         """With each value that is forced in place of its decimal. None if one does not round it."""
@@ -78,6 +85,15 @@ class Guide:
     @cached_property
     def _dual(self) -> Dual:
         return every_node(self.worked, DUAL)
+
+
+def usable(guides: Iterable[Guide]) -> list[Guide]:
+    """Changing the quotes can make an arbitrage, and then the algorithm does not run."""
+    kept = []
+    for guide in guides:
+        with suppress(InputError):
+            kept += [guide] if guide.stops else []
+    return kept
 
 
 def _splits_one_way(functions: Sequence[Concave], x: mpq) -> bool:

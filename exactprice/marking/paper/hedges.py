@@ -29,7 +29,7 @@ from exactprice.marking.paper.outcomes import Assessor, remarked
 from exactprice.marking.paper.own_trades import OwnTrades
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.verdict import Status, Verdict
-from exactprice.marking.written import Written
+from exactprice.marking.written import Written, pairs_in
 from exactprice.rational import ZERO
 from exactprice.verify import definitions
 
@@ -51,6 +51,8 @@ class _Hedge:
     @cached_property
     def given(self) -> dict[Path, Holding]:
         def pair(given: Any) -> tuple[Written, Written]:
+            if len(pairs := pairs_in(given)) == 1:
+                given = pairs[0]
             if isinstance(given, Mapping):
                 table = Section("", given, ["cash", "shares"], {}).table
                 given = [table.get("cash", 0), table.get("shares", 0)]

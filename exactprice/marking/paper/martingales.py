@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from gmpy2 import mpq
 
 from exactprice.errors import located, quoted
-from exactprice.market import Path, Tree, label
+from exactprice.market import Node, Path, Tree, label
 from exactprice.market.paths import all_paths
 from exactprice.marking.paper.entries import (
     branches,
@@ -18,11 +18,11 @@ from exactprice.marking.paper.entries import (
     readings,
     simplest,
 )
-from exactprice.marking.paper.guides import Guide, following_mass, following_prices
+from exactprice.marking.paper.guides import Guide, following_mass, following_prices, usable
 from exactprice.marking.paper.outcomes import Assessor, remarked
 from exactprice.marking.paper.setting import Setting
-from exactprice.marking.paper.stopping import Stopping, preferences, usable
-from exactprice.marking.paper.weights import Measure, Preference, Ranges, as_written
+from exactprice.marking.paper.stopping import Stopping
+from exactprice.marking.paper.weights import Measure, Preference, Ranges, as_simplest, as_written
 from exactprice.marking.verdict import Status, Verdict
 from exactprice.marking.written import Written
 from exactprice.pricing.given_stopping import greatest_value, value_of_stopping
@@ -95,14 +95,15 @@ class _Martingale:
         for own in self._from_own_numbers():
             if found := own.found():
                 return found if found.is_false else self.assessor.rounded()
-        verdict = self._judged(*self._preferences()[0], may_stretch=True)[0]
+        verdict = self._judged(*next(self._preferences()), may_stretch=True)[0]
         is_proven = self.stopping.verdict.is_false or self._is_refuted()
         return verdict if is_proven else self.assessor.undecided()
 
     def _from_own_numbers(self) -> Iterator[_Martingale]:
         """With the true numbers in place of those that follow from the person's own."""
         for own in self.stopping.rounded()[:2] or [self.setting.tree]:
-            for guide, twin in zip(self._guides, self._guides_on(own), strict=True):
+            twins = zip(self._guides, self._guides_on(own), strict=True)
+            for guide, twin in [*twins, *((guide, guide) for guide in self._through_prices)]:
                 guides = usable([guide, twin])
                 mass = following_mass(self.measure.given, guides, self.measure.is_conditional)
                 prices = following_prices(self.prices, guides, self.setting.money)
@@ -112,7 +113,7 @@ class _Martingale:
     def found(self) -> Verdict | None:
         """The verdict, if some reading is the best pair for the stopping time."""
         best = None
-        for on_mass, on_prices in [*self._preferences(), (as_written, as_written)]:
+        for on_mass, on_prices in self._preferences():
             verdict, is_stretched = self._judged(on_mass, on_prices, may_stretch=True)
             if verdict.status is Status.CARRIED_FORWARD or (verdict.passes() and not is_stretched):
                 return verdict
@@ -121,7 +122,9 @@ class _Martingale:
                 break
         return best
 
-    def _preferences(self) -> list[tuple[Preference, Preference]]:
+    def _preferences(self) -> Iterator[tuple[Preference, Preference]]:
+        """Ways to take the decimals of P and of S."""
+
         def on_prices(guide: Guide | None) -> Preference:
             def candidates(path: Path, written: Written) -> list[mpq]:
                 node = self.setting.tree[path[-1]]
@@ -131,8 +134,10 @@ class _Martingale:
 
             return candidates
 
-        on_mass = preferences(self._guides, self._letter)
-        return list(zip(on_mass, map(on_prices, [*self._guides, None]), strict=True))
+        yield from ((guide.preference(self._letter), on_prices(guide)) for guide in self._guides)
+        yield as_simplest, on_prices(None)
+        yield as_written, as_written
+        yield from ((x.preference(self._letter), on_prices(x)) for x in self._through_prices)
 
     @property
     def _letter(self) -> str:
@@ -161,6 +166,38 @@ class _Martingale:
         if self._stops:
             guides.append(Guide(true, stopped_tree(tree, self._stops, times)))
         return guides
+
+    @cached_property
+    def _through_prices(self) -> list[Guide]:
+        """Where many pairs are optimal, the algorithm finds theirs if it must keep to their S.
+
+        Where only a part is exercised, the price that the rest goes on from is left free.
+        """
+        tree, chi, left = self.setting.tree, self.stopping.chi, dict[Path, mpq]({(): ONE})
+        worked = (
+            self._guides[-1].worked
+            if self._stops
+            else stopped_tree(tree, dict.fromkeys(chi, True), 1)
+        )
+        spreads = {}
+        for path, twin in Guide(tree, worked).twins.items():
+            node, left[path] = tree[path[-1]], left[path[:-1]] - chi[path]
+            if path in self.prices and left[path[:-1]] and not (chi[path] and left[path]):
+                spread = self._box(path)
+                quotes = [Interval.at(x) for x in (node.bid, node.ask) if spread.holds(x)]
+                spreads[twin[-1]] = quotes[0] if len(quotes) == 1 else spread
+
+        def narrowed(node: Node) -> Node:
+            spread = Interval(node.bid, node.ask)
+            bid, ask = spread.meet(spreads.get(node.name, spread)) or spread
+            return replace(node, bid=bid, ask=ask)
+
+        return usable([Guide(tree, worked.with_nodes(narrowed))] if spreads else [])
+
+    def _box(self, path: Path) -> Interval:
+        """All that S may stand for, in the paper's terms."""
+        units = self.setting.money.units(self.setting.tree[path[-1]])
+        return Interval(*map(units.paper_price, self.prices[path].interval))
 
     @cached_property
     def _goal(self) -> tuple[str, Extended]:
@@ -206,12 +243,10 @@ class _Martingale:
     def _is_refuted(self) -> bool:
         tree, chi, guide = self.setting.tree, self.stopping.chi, self._guides[-1]
         spreads: Ranges = {}
-        for path, written in self.prices.items():
-            node = tree[path[-1]]
-            box = Interval(*map(self.setting.money.units(node).paper_price, written.interval))
-            forced = guide.forced.get(("S", path))
+        for path in self.prices:
+            node, forced = tree[path[-1]], guide.forced.get(("S", path))
             allowed = Interval(node.bid, node.ask) if forced is None else Interval.at(forced)
-            if (spread := box.meet(allowed)) is None:
+            if (spread := self._box(path).meet(allowed)) is None:
                 return True
             spreads[path] = spread
         given = guide.narrowed(self._letter, self.measure.given)

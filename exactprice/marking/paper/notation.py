@@ -1,36 +1,42 @@
 """Reading functions as people write them: `max(3 - 8y, 9 - 16y)`, `3 on [8, 16]`, or by points.
 
-function = ["z(y) ="] ["("] case { ("," | ";") case } [")"] [domain]
-case     = value | sum ("if" | "for" | "when") condition | sum "otherwise" | sum domain
-domain   = [","] ( ("on" | ["for"] "x" "in") "(" value "," value ")" | "at" ["x" "="] value )
+function = ["z(y) ="] ["("] case { "," case } [")"] [domain] ["," "-inf otherwise"]
+case     = value | sum [","] (["if" | "for"] condition | "otherwise" | domain)
+domain   = [","] ( ("on" | ["if" | "for"] "x in") "(" end "," end ")" | "at" ["x ="] sum )
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, pairwise
-from typing import Any
+from itertools import pairwise, takewhile
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
 from exactprice.casefile.expression import amount
-from exactprice.casefile.grammar import KEYWORDS, Expression, Parser, applied
+from exactprice.casefile.grammar import COMPARISONS, KEYWORDS, Expression, Parser, applied
 from exactprice.casefile.section import Section
 from exactprice.errors import InputError, quoted
 from exactprice.functions import MINUS_INFINITY, PLUS_INFINITY, Concave
 from exactprice.marking.paper.lowering import Lowering, unsigned
 from exactprice.marking.paper.rules import Rule
 from exactprice.marking.paper.shapes import ByPoints, ByRule, Claimed, Infinite
-from exactprice.marking.written import Written, typed
+from exactprice.marking.written import Written, pairs_in, typed
 from exactprice.rational import ZERO, plain
 
 _INFINITE = re.compile(r"([-+]?) ?(inf|infinity|oo|∞)", re.IGNORECASE)
+_SYNONYMS = {";": ",", "=": "==", "∈": "in", "when": "if", "elsewhere": "otherwise"}
+_SYNONYMS |= dict.fromkeys(["∞", "oo", "infinity"], "inf")
+_ELSEWHERE = "- inf otherwise", "- inf , otherwise", "- inf else", "else - inf", "otherwise - inf"
+_VALUE = attrgetter("value")
 
 
 def read_function(
     given: Any, is_dual: bool, parameters: Mapping[str, mpq], tolerance: mpq = ZERO
 ) -> Claimed:
+    given = pairs_in(given) or given
     if isinstance(given, Mapping) or (is_dual and isinstance(given, list | tuple)):
         table = given if isinstance(given, Mapping) else {"points": given}
         keys = ["points"] if is_dual else ["points", "slopes"]
@@ -63,104 +69,144 @@ def _from_points(table: Section, is_dual: bool, tolerance: mpq) -> ByPoints:
     return ByPoints(points, () if is_dual else pair(table.require("slopes")))
 
 
+_Span: TypeAlias = tuple[Expression | None, Expression | None]
+"""Two ends, of which an infinite one is None."""
+
+
+class _Case(NamedTuple):
+    formula: Expression
+    condition: Expression | None
+    span: _Span | None
+
+
 class _FunctionParser(Parser):
-    keywords = (*KEYWORDS, "for", "when", "otherwise", "on", "at")
+    keywords = (*KEYWORDS, "for", "otherwise", "on", "at", "in")
     is_linear = True
 
     def __init__(
         self, text: str, parameters: Mapping[str, mpq], is_dual: bool, tolerance: mpq
     ) -> None:
-        super().__init__(text, parameters, ["x" if is_dual else "y"])
-        self.is_dual, self.tolerance = is_dual, tolerance
         self.variable = Expression("variable", text="x" if is_dual else "y")
+        super().__init__(text, parameters, [self.variable.text])
+        self.tokens = [_SYNONYMS.get(token, token) for token in self.tokens]
+        self.is_dual, self.tolerance = is_dual, tolerance
 
     def function(self) -> ByRule:
-        if self.tokens[1:5] == ["(", self.variable.text, ")", "="]:
+        if self.next.isidentifier() and self.tokens[1:5] == ["(", self.variable.text, ")", "=="]:
             self.position += 5
-        is_bracketed = self.brackets_cases() and self.take("(")
+        cases, domain = self.cases(), self.domain()
+        self.take_infinity_elsewhere()
+        self.finish()
+        if self.is_dual and not domain and self.shares_a_domain(cases):
+            cases[-1], domain = cases[-1]._replace(span=None), cases[-1].span
+        clauses = [(case.formula, self.condition_of(case)) for case in cases]
+        rule = Lowering(self.text, self.tolerance).rule(clauses)
+        if self.is_dual:
+            covered = [case.span or _between(case.condition) for case in cases]
+            return ByRule(rule, self.ends([domain] if domain else covered))
+        if domain:
+            raise self.error("a function of y is given on the whole line, so it has no domain")
+        self.refuse_strays(rule)
+        return ByRule(rule)
+
+    def shares_a_domain(self, cases: Sequence[_Case]) -> bool:
+        """Whether an interval after the last case is that of them all, and not just its own."""
+        *others, last = cases
+        is_a_piece = others and all(_between(case.condition) for case in others)
+        is_a_piece = is_a_piece and not last.condition and "otherwise" not in self.tokens
+        return not is_a_piece and not any(case.span for case in others)
+
+    def cases(self) -> list[_Case]:
+        is_bracketed = self.next == "(" and "," in self.on_one_level() and self.take("(")
         cases = [self.case()]
-        while cases[-1][1:] != (None, None) and not self.starts_a_domain() and self.take(",", ";"):
+        while not self.take_infinity_elsewhere() and any(cases[-1][1:]):
+            if self.starts_a_domain() or not self.take(","):
+                break
             cases.append(self.case())
         if is_bracketed:
             self.expect(")")
-        parts = [domain for _, _, domain in cases if domain]
-        domain = self.domain() or (parts[0] if len(parts) == 1 else None)
-        self.finish()
-        if len(parts) > 1:
-            cases = [(f, self.within(*part) if part else test, None) for f, test, part in cases]
-            domain = domain or (parts[0][0], parts[-1][1])
-        if self.is_dual and not domain:
-            first, last = _between(cases[0][1]), _between(cases[-1][1])
-            domain = (first[0], last[1]) if first and last else None
-        if self.is_dual and not domain:
-            example = '"3 on [8, 16]" or "9/2 at 10"'
-            raise InputError(f"{quoted(self.text)} needs its domain, as in {example}")
-        rule = Lowering(self.text, self.tolerance).rule([case[:2] for case in cases])
-        self.refuse_strays(rule)
-        return ByRule(rule, domain and self.ends(*domain))
+        return cases
 
-    def atom(self) -> Expression:
-        self.take("~", "≈")
-        return super().atom()
+    def case(self) -> _Case:
+        if self.take("else", "otherwise"):
+            self.take(",")
+        formula, test = self.sum(), None
+        if not self.starts_a_domain():
+            is_implied = self.next == "," and self.condition_follows()
+            if is_implied or self.tokens[self.position + 1] in ("if", "for", "otherwise", "else"):
+                self.take(",")
+            if self.take("if", "for") or is_implied:
+                test = self.condition()
+                if self.tokens[self.position + 1 :][:2] != ["-", "inf"] and self.take("else"):
+                    formula, test = applied("if", test, formula, self.value()), None
+            else:
+                self.take("otherwise", "else")
+        return _Case(formula, test, self.domain())
+
+    def condition_follows(self) -> bool:
+        words = takewhile(lambda word: word not in (",", "if", "for"), self.on_one_level())
+        return any(word in COMPARISONS for word in words)
+
+    def take_infinity_elsewhere(self) -> bool:
+        """Words which say no more than that a dual function is −∞ where no value is given."""
+        return self.is_dual and any(
+            self.take_all(*comma, *words.split()) for comma in (",", "") for words in _ELSEWHERE
+        )
 
     def signed(self) -> Expression:
         self.take("~", "≈")
         return super().signed()
 
-    def case(self) -> tuple[Expression, Expression | None, tuple[Expression, Expression] | None]:
-        formula, test = self.sum(), None
-        if not self.starts_a_domain():
-            if self.tokens[self.position + 1] in ("if", "otherwise"):
-                self.take(",")
-            if self.take("if", "for", "when"):
-                test = self.condition()
-                if self.take("else"):
-                    formula, test = applied("if", test, formula, self.value()), None
-            else:
-                self.take("otherwise")
-        return formula, test, self.domain()
-
-    def brackets_cases(self) -> bool:
-        """Whether it starts with a bracket around a list of cases, and not around a sum."""
-        rest = self.tokens[self.position :]
-        depths = accumulate((token == "(") - (token == ")") for token in rest)
-        for token, depth in zip(rest, depths, strict=True):
-            if depth < 1 or (depth == 1 and token in (",", ";")):
-                return depth == 1 and self.next == "("
-        return False
+    def atom(self) -> Expression:
+        self.take("~", "≈")
+        if self.next.lower() in ("x", "y") and self.next not in {*self.variables, *self.constants}:
+            kinds = "U, W, V and Z" if self.is_dual else "u, w, v and z"
+            raise self.error(f"{kinds} are functions of {self.variable.text}")
+        return super().atom()
 
     def starts_a_domain(self) -> bool:
         ahead = self.tokens[self.position + (self.next == ",") :][:3]
-        is_member = ahead[:2] == ["x", "in"] or ahead == ["for", "x", "in"]
-        return self.is_dual and (ahead[0] in ("on", "at") or is_member)
+        is_member = ahead[ahead[0] in ("if", "for") :][:2] == [self.variable.text, "in"]
+        return is_member or ahead[0] == "on" or (self.is_dual and ahead[0] == "at")
 
-    def domain(self) -> tuple[Expression, Expression] | None:
+    def domain(self) -> _Span | None:
         if not self.starts_a_domain():
             return None
         self.take(",")
         if self.take("at"):
-            if self.take("x"):
-                self.expect("=")
+            self.take_all("x", "==")
             return (point := self.sum()), point
-        self.position += {"on": 1, "x": 2}.get(self.next, 3)
+        self.take("on", "if", "for")
+        self.take_all(self.variable.text, "in")
         self.expect("(")
-        start = self.sum()
-        self.expect(",")
-        end = self.sum()
+        start = end = None if self.take_all("-", "inf") else self.sum()
+        if start is None or self.next != ")":
+            self.expect(",")
+            end = None if self.take("inf") or self.take_all("+", "inf") else self.sum()
         self.expect(")")
         return start, end
 
-    def within(self, start: Expression, end: Expression) -> Expression:
-        return applied(
-            "and", applied("<=", start, self.variable), applied("<=", self.variable, end)
-        )
+    def condition_of(self, case: _Case) -> Expression | None:
+        start, end = case.span or (None, None)
+        tests = [case.condition] if case.condition else []
+        tests += [applied("<=", start, self.variable)] if start else []
+        tests += [applied("<=", self.variable, end)] if end else []
+        return applied("and", *tests) if tests else None
 
-    def ends(self, start: Expression, end: Expression) -> tuple[Written, Written]:
-        first = self.written(start)
-        last = first if end is start else self.written(end)
-        if first.interval.lower > last.interval.upper:
-            raise InputError(f"the domain of {quoted(self.text)} must run from left to right")
-        return (first, last) if first.value <= last.value else (last, first)
+    def ends(self, spans: Sequence[_Span | None]) -> tuple[Written, Written]:
+        """Of the least interval that holds these, in whatever order they are listed."""
+        pairs = []
+        for start, end in (span or (None, None) for span in spans):
+            if start is None or end is None:
+                example = '"3 on [8, 16]" or "9/2 at 10"'
+                raise InputError(f"{quoted(self.text)} needs its domain, as in {example}")
+            first = self.written(start)
+            last = first if end is start else self.written(end)
+            if first.interval.lower > last.interval.upper:
+                raise InputError(f"the domain of {quoted(self.text)} must run from left to right")
+            pairs.append(sorted([first, last], key=_VALUE))
+        starts, ends = zip(*pairs, strict=True)
+        return min(starts, key=_VALUE), max(reversed(ends), key=_VALUE)
 
     def written(self, tree: Expression) -> Written:
         if tree.variables:
@@ -171,7 +217,7 @@ class _FunctionParser(Parser):
         return Written.read(amount(tree, self.text).evaluate({}), {}, self.tolerance)
 
     def refuse_strays(self, rule: Rule) -> None:
-        if self.is_dual or len(rule.clauses) > 1 or not rule.has_conditions:
+        if len(rule.clauses) > 1 or not rule.has_conditions:
             return
         for left, right in pairwise(rule.pieces(rule.face)):
             y = right.start or ZERO
@@ -180,9 +226,18 @@ class _FunctionParser(Parser):
                 raise InputError(f"{quoted(self.text)} has a stray value at y = {y}")
 
 
-def _between(condition: Expression | None) -> tuple[Expression, Expression] | None:
-    """The ends of a condition such as `8 <= x <= 16`."""
+def _between(condition: Expression | None) -> _Span | None:
+    """The ends of a condition such as `8 <= x <= 16` or `x = 8`."""
     match condition:
-        case Expression("and", [Expression("<=", [start, x]), Expression("<=", [same, end])]):
-            return (start, end) if x is same and x.operator == "variable" else None
+        case Expression("==", [Expression("variable"), point]):
+            return point, point
+        case Expression("and", [first, second]):
+            sides = [
+                test.operands[:: 1 if "<" in test.operator else -1]
+                for test in (first, second)
+                if test.operator in ("<", "<=", ">", ">=")
+            ]
+            starts = [low for low, high in sides if high.operator == "variable"]
+            ends = [high for low, high in sides if low.operator == "variable"]
+            return (starts[0], ends[0]) if starts and ends else None
     return None

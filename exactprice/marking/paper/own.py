@@ -137,7 +137,7 @@ class OwnInduction:
             self.origins[key] = origin
         kind = type(ways[0][0])
         faces = [(in_paper_terms(f, units), origin) for f in claim.faces if isinstance(f, kind)]
-        if faces and kept and (mixed := with_quotes_of(faces[0][0], kept[0][0])):
+        if faces and (mixed := with_quotes_of(faces[0][0], (kept or ways)[0][0])):
             faces.append((mixed, origin))
         return [*faces[:1], *(kept or ways[:1]), *faces[1:]]
 

@@ -25,7 +25,7 @@ from exactprice.marking.paper.setting import Setting
 from exactprice.pricing.hedging import rebalance
 from exactprice.rational import ZERO
 
-_MOST_CARRIED = 4  # readings of one holding, beside its face
+_MOST_CARRIED = 8  # readings of one holding, beside its face
 _MOST_FUNCTIONS = 8  # versions of one function
 
 
@@ -130,10 +130,18 @@ class OwnTrades:
                         *([] if is_closed else [w.at(y)]),
                     ]
                 ]
+                outcomes += [self._before_interest(node, each, written) for each in outcomes]
                 in_own_money = map(written.units.dated_portfolio, outcomes)
                 rounding = [written.cash.admits(cash) for cash, _ in in_own_money]
                 if any(rounding):
                     yield from [*compress(outcomes, rounding), outcomes[0]]
+
+    def _before_interest(self, node: Node, held: Portfolio, written: Holding) -> Portfolio:
+        """With its cash written down just after the trade, as it is on a ledger in dated money."""
+        units, places = self.setting.money.units(node), written.cash.places
+        cash, shares = units.dated_portfolio(held)
+        own = Portfolio(cash if places is None else figure(cash, places), shares)
+        return units.paper_portfolio(own)
 
     def _targets(
         self, node: Node, w: PiecewiseLinear, held: Portfolio, to: Holding | None, is_closed: bool

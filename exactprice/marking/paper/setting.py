@@ -8,7 +8,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactprice.casefile.section import Section
-from exactprice.market import Tree
+from exactprice.market import Option, Tree
 from exactprice.market.node import Units
 from exactprice.marking.paper.money import Money
 from exactprice.marking.verdict import Question
@@ -20,6 +20,7 @@ from exactprice.pricing.solution import Solution
 @dataclass(frozen=True)
 class Setting:
     solution: Solution
+    option: Option
     side: Side
     working: Section
     money: Money

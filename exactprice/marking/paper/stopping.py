@@ -6,43 +6,22 @@ proven that none is: they miss a value that is forced, or fall short whatever th
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from exactprice.errors import InputError
 from exactprice.market import Tree
-from exactprice.marking.paper.entries import is_lapse, read_table, read_tau, readings, simplest
-from exactprice.marking.paper.guides import Guide, following_chi
+from exactprice.marking.paper.entries import is_lapse, read_table, read_tau, readings
+from exactprice.marking.paper.guides import Guide, following_chi, usable
 from exactprice.marking.paper.outcomes import Assessor, remarked
 from exactprice.marking.paper.setting import Setting
-from exactprice.marking.paper.weights import Exercised, Numbers, Preference, Ranges, as_written
+from exactprice.marking.paper.weights import Exercised, Numbers, Ranges, as_simplest, as_written
 from exactprice.marking.verdict import Verdict
 from exactprice.marking.written import Written
 from exactprice.pricing.given_stopping import greatest_value, value_of_stopping
 from exactprice.verify import definitions
 
 _LAPSE = "Exercise can lose money: on a path with no stop listed, the option lapses."
-
-
-def preferences(guides: Sequence[Guide], letter: str) -> Iterator[Preference]:
-    """Ways to take decimals: for what the algorithm gives, or for the simplest fractions."""
-
-    def computed(guide: Guide) -> Preference:
-        return lambda path, _: [getattr(guide.stops[path], letter)]
-
-    yield from map(computed, guides)
-    yield lambda _, written: [simplest(written)]
-
-
-def usable(guides: Iterable[Guide]) -> list[Guide]:
-    """Rounding the quotes can make an arbitrage, and then the algorithm does not run."""
-    kept = []
-    for guide in guides:
-        with suppress(InputError):
-            kept += [guide] if guide.stops else []
-    return kept
 
 
 @dataclass
@@ -94,7 +73,7 @@ class Stopping:
         guides = [self.guide, *usable(Guide(tree, own) for own in self.rounded()[:2])]
         if (own := following_chi(given, guides)) != given and self._search(Exercised(tree, own)):
             return self._assessor.rounded()
-        verdict = self._judged(self.exercised.read(next(preferences(guides, "chi")), True).numbers)
+        verdict = self._judged(self.exercised.read(self.guide.preference("chi"), True).numbers)
         if self._is_refuted():
             return verdict
         self.chi = literal
@@ -102,7 +81,7 @@ class Stopping:
 
     def _search(self, exercised: Exercised) -> Verdict | None:
         best = None
-        for preference in [*preferences([self.guide], "chi"), as_written]:
+        for preference in self.guide.preference("chi"), as_simplest, as_written:
             chi, is_stretched = exercised.read(preference, may_stretch=True)
             if not (verdict := self._judged(chi)).is_false:
                 if not is_stretched:

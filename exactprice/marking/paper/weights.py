@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from exactprice.market import Path, Tree
 from exactprice.market.paths import all_paths
-from exactprice.marking.paper.entries import branches, first_admitted
+from exactprice.marking.paper.entries import branches, first_admitted, simplest
 from exactprice.marking.written import Written
 from exactprice.rational import ONE, ZERO
 from exactprice.reals.intervals import Interval
@@ -36,6 +36,10 @@ class Reading(NamedTuple):
 
 def as_written(path: Path, written: Written) -> Iterable[mpq]:
     return [written.value]
+
+
+def as_simplest(path: Path, written: Written) -> Iterable[mpq]:
+    return [simplest(written)]
 
 
 @dataclass(frozen=True)
