@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from exactprice.errors import InputError
+from exactprice.errors import InputError, quoted, suggestion
 
 _ENDINGS = {
     ".txt": "text",
@@ -20,6 +20,11 @@ _ENDINGS = {
 }
 _DESCRIPTOR_FOLDERS = ("/dev/fd", "/proc/self/fd", "/proc/thread-self/fd")
 _MOST_LINKS = 40
+
+
+def require_format(format: str, formats: Sequence[str]) -> None:
+    if format not in formats:
+        raise InputError(f"there is no format {quoted(format)}. {suggestion(format, formats)}")
 
 
 def format_of(path: Path, formats: Sequence[str]) -> str:

@@ -35,13 +35,22 @@ def test_several_results_come_in_the_papers_order(cli):
         (["clinical", "--result", ""], "there is no result ''"),
         (["arbitrage"], "the market has an arbitrage"),
         (["put-binomial"], "too many paths to follow a proof on"),
-        (["put-binomial", "--set", "model.steps=10000"], "use fewer steps"),
+        (["put-binomial", "--set", "model.steps=10000"], "--set model.steps=10"),
+        (["bermudan", "--set", "model.steps=20", "--set", "option.exercise=[20]"], "its dates"),
     ],
 )
 def test_refusals_name_their_cause(cli, arguments, cause):
     status, out, err = cli("prove", *arguments)
     assert (status, out) == (2, "")
     assert cause in err
+
+
+@pytest.mark.parametrize(("name", "steps"), [("put-binomial", 10), ("bull-trinomial", 7)])
+def test_a_refusal_gives_the_most_steps_that_work(cli, name, steps):
+    """With its lapse instants the put has 3 · 2^n - 1 paths, and the spread (3^(n+1) - 1)/2."""
+    for given in steps + 1, 20:
+        _, _, err = cli("prove", name, "--set", f"model.steps={given}")
+        assert err.endswith(f"--set model.steps={steps}\n")
 
 
 def test_a_result_that_was_not_asked_for_cannot_be_looked_up():

@@ -9,8 +9,13 @@ from pathlib import Path
 from exactprice import limits
 from exactprice.api import solve
 from exactprice.casefile import Case, CaseLike, load
-from exactprice.errors import InputError, UndecidedError, quoted, suggestion
-from exactprice.files import format_of, write_file
+from exactprice.errors import (
+    ExactPriceError,
+    InputError,
+    LimitError,
+    UndecidedError,
+)
+from exactprice.files import format_of, require_format, write_file
 from exactprice.market.paths import unfolded_size
 from exactprice.report import FORMATS
 from exactprice.report.document import Document
@@ -46,8 +51,7 @@ class Proofs:
 
     def render(self, format: str = "text", *, fragment: bool = False) -> str:
         """As text, markdown, latex, html or json."""
-        if format not in FORMATS:
-            raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")
+        require_format(format, FORMATS)
         if format == "json":
             data = {
                 "title": self._case.title,
@@ -88,12 +92,30 @@ def prove(case: CaseLike, *results: str, full: bool = False) -> Proofs:
     """
     wanted, case = chosen(results), load(case)
     with case.blamed():
-        mend = "A proof is checked on every path, so use fewer steps, as in --set model.steps=6"
-        limits.require(case.market.size, limits.PROOF_PATHS, "nodes to follow a proof on", mend)
-        paths, steps = unfolded_size(case.tree)
-        limits.require(paths, limits.PROOF_PATHS, "paths to follow a proof on", mend)
-        limits.require(steps, 20 * limits.PROOF_PATHS, "steps on all paths together", mend)
+        try:
+            paths = _paths_within_limits(case)
+        except LimitError as error:
+            raise LimitError(f"{error} A proof is checked on every path. {_remedy(case)}") from None
         if not case.tree.is_rational and paths <= _MOST_STATED_PATHS:
             with suppress(UndecidedError):  # a tie that cannot be proven: the stand-in has none
                 return Proofs(case, Witnesses(solve(case, stated=True), full), wanted)
         return Proofs(case, Witnesses(solve(case), full), wanted)
+
+
+def _paths_within_limits(case: Case) -> int:
+    limits.require(case.market.size, limits.PROOF_PATHS, "nodes to follow a proof on")
+    paths, steps = unfolded_size(case.tree)
+    limits.require(paths, limits.PROOF_PATHS, "paths to follow a proof on")
+    limits.require(steps, 20 * limits.PROOF_PATHS, "steps on all paths together")
+    return paths
+
+
+def _remedy(case: Case) -> str:
+    """The most steps that are seen to work. Each at least doubles a lattice's paths."""
+    if not case.lattice:
+        return "Use a smaller tree"
+    for steps in range(min(case.steps, limits.PROOF_PATHS.bit_length()) - 1, 0, -1):
+        with suppress(ExactPriceError):
+            _paths_within_limits(case.changed({"model.steps": steps}))
+            return f"The most steps that will work here is {steps}: --set model.steps={steps}"
+    return "Use fewer steps, and shorten whatever else the case gives by step, such as its dates"
