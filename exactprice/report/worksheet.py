@@ -24,7 +24,6 @@ _HOW_FOR_THE_PAPER = """\
 
 
 def blank_claims(case: Case, view: OneValue | None, selection: Selection | None) -> str:
-    stated = {key: value for key, value in case.document.items() if key not in ("claims", "lesson")}
     how, tables = _HOW, {"claims": dict[str, object]()}
     if view:
         how += _HOW_FOR_THE_TREE
@@ -37,8 +36,14 @@ def blank_claims(case: Case, view: OneValue | None, selection: Selection | None)
             tables["claims"]["money"] = "dated"
         for side in () if selection.solution.stand_in else selection.choices.sides:
             tables |= _working(selection, PARTIES[side])
+    return f"{how}\n{claims_file(case, tables)}"
+
+
+def claims_file(case: Case, tables: _Tables) -> str:
+    """The case, with these tables in place of any claims that it has."""
+    stated = {key: value for key, value in case.document.items() if key not in ("claims", "lesson")}
     answers = (f"[{name}]\n{assignments(table)}" for name, table in tables.items() if table)
-    return "\n".join([how, as_toml(stated), *answers])
+    return "\n".join([as_toml(stated), *answers])
 
 
 def _tree(view: OneValue, asks_factors: bool) -> _Tables:

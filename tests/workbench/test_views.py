@@ -143,3 +143,12 @@ def test_each_report_that_is_offered_can_be_had(ask, entry):
     for name in *(name for name, *_ in reports["files"]), "blank":
         assert "A new tree" in ask("download", text=text, download=name)["piece"]
     assert "no answers" in ask("download", text=text, download="claims")["problem"]["message"]
+
+
+def test_a_download_is_in_the_language_and_money_of_the_page(ask, entry):
+    def piece(name, **toggles):
+        return ask("download", text=entry("bermudan"), download=name, **toggles)["piece"]
+
+    assert "[claims.tree]" in piece("blank") and "Step by step" in piece("text")
+    assert 'money = "dated"' in piece("blank", language="paper")
+    assert "money is discounted" in piece("text", language="paper", money="discounted")

@@ -22,9 +22,9 @@ export function showOffers(offers) {
 }
 
 function download(name, ending, error) {
-  const [{ text, money }, file, pieces] = [state, state.name + ending, []];
+  const [{ text, language, money }, file, pieces] = [state, state.name + ending, []];
   error.textContent = "";
-  downloads.ask(() => ({ download: name, text, money, answers: work().answers }), (part) => {
+  downloads.ask(() => ({ download: name, text, language, money, answers: work().answers }), (part) => {
     if (part.problem) error.textContent = part.problem.message;
     else if (part.done) save(file, pieces);
     else pieces.push(part.piece);

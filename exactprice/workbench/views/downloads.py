@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from exactprice import limits
 from exactprice.casefile import Case
-from exactprice.casefile.writing import as_toml, assignments
 from exactprice.errors import InputError, quoted
 from exactprice.report import Report
+from exactprice.report.worksheet import claims_file
 from exactprice.verify.bounds import certificate_text
 from exactprice.verify.certificate import certify
 from exactprice.workbench.request import Part, Request
@@ -25,10 +25,17 @@ class _Download(NamedTuple):
     pieces: Callable[[Scene], Iterable[str]]
 
 
+def _as_seen(scene: Scene, **options: Any) -> Report:
+    """In the language and the money of the other views."""
+    if scene.is_hand_size and not scene.is_textbook:
+        options |= {"view": "paper", "money": scene.money_name}
+    return Report(scene.case, **options)
+
+
 def _report(scene: Scene, format: str = "html", **options: Any) -> Iterator[str]:
     # LaTeX and Markdown keep their figures in other files, and a download is one file.
     figures = format in ("html", "text")
-    yield Report(scene.case, figures=figures, **options).render(format)
+    yield _as_seen(scene, figures=figures, **options).render(format)
 
 
 def _answers(scene: Scene) -> Iterator[str]:
@@ -39,15 +46,12 @@ def _answers(scene: Scene) -> Iterator[str]:
         typed |= claims(Questions(each).slots, scene.request.answers, each.money_name)
     if not typed:
         raise InputError("no answers are typed in yet, under Check my working")
-    stated = {key: x for key, x in scene.case.document.items() if key not in ("claims", "lesson")}
-    tables = {key: typed.pop(key) for key in ("tree", "seller", "buyer") if key in typed}
-    yield as_toml({**stated, "claims": typed})
-    for key, table in tables.items():
-        yield f"\n[claims.{key}]\n{assignments(table)}"
+    tables = {f"claims.{key}": typed.pop(key, {}) for key in ("tree", "seller", "buyer")}
+    yield claims_file(scene.case, {"claims": typed, **tables})
 
 
 def _blank_claims(scene: Scene) -> Iterator[str]:
-    yield Report(scene.case, worksheet=True).blank_claims()
+    yield _as_seen(scene, worksheet=True).blank_claims()
 
 
 def _is_certified_exactly(case: Case) -> bool:
@@ -69,7 +73,7 @@ _REPORTS = {
     "latex": _Download("LaTeX", ".tex", partial(_report, format="latex")),
     "markdown": _Download("Markdown", ".md", partial(_report, format="markdown")),
     "text": _Download("Text", ".txt", partial(_report, format="text")),
-    "json": _Download("JSON", "-report.json", partial(_report, format="json")),
+    "json": _Download("JSON", "-report.json", lambda scene: [Report(scene.case).render("json")]),
 }
 _CLAIMS = {
     "claims": _Download("My answers", "-claims.toml", _answers),
@@ -87,7 +91,7 @@ def view(case: Case, request: Request) -> Iterator[Part]:
     offers = [
         (
             "The report",
-            "The whole working, with every hedge and the proof. A web page prints well.",
+            "The working, in the language and money chosen under Explore. A web page prints well.",
             _REPORTS,
             "",
         ),
