@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from exactprice.casefile import CaseLike, load
-from exactprice.errors import InputError, UndecidedError, quoted, suggestion
-from exactprice.files import format_of, write_file
+from exactprice.errors import InputError, UndecidedError
+from exactprice.files import format_of, require_format, write_file
 from exactprice.report import rendering
 from exactprice.report.choices import Choices
 from exactprice.report.content import Content, require_a_size_to_report
@@ -58,7 +58,7 @@ class Report:
 
     def render(self, format: str = "text", *, fragment: bool = False) -> str:
         """The report as a string. Markdown and LaTeX have figures only when they are saved."""
-        _require(format)
+        require_format(format, FORMATS)
         return self._using(self._json) if format == "json" else self._text(format, fragment)
 
     def save(
@@ -66,7 +66,7 @@ class Report:
     ) -> None:
         """Write the report, in the format of the file's ending, with any figures beside it."""
         chosen = format or format_of(Path(file), FORMATS)
-        _require(chosen)
+        require_format(chosen, FORMATS)
         if chosen == "json":
             write_file(Path(file), self.render(chosen))
             return
@@ -111,8 +111,3 @@ class Report:
                     raise
             self._content = replace(content, stated=False)
             return work(self._content)
-
-
-def _require(format: str) -> None:
-    if format not in FORMATS:
-        raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")

@@ -1,7 +1,7 @@
 """Which working a case gets, and the order of its sections."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from exactprice import limits
@@ -17,7 +17,14 @@ from exactprice.rational import rounded
 from exactprice.reals.printing import to_places
 from exactprice.reals.style import USUAL_PLACES, Style
 from exactprice.report.choices import Choices
-from exactprice.report.document import Block, Document, Paragraph, has_decimals, in_one_style
+from exactprice.report.document import (
+    Block,
+    Document,
+    Heading,
+    Paragraph,
+    has_decimals,
+    in_one_style,
+)
 from exactprice.report.one_value import OneValue
 from exactprice.report.sections import hedges, induction, market, martingales, overview, proof
 from exactprice.report.sections.textbook import textbook
@@ -106,10 +113,11 @@ class Content:
         if self.one_value:
             yield textbook(self.one_value, self.case), self.style
         if paper := self.paper:
-            yield from ((part, paper.style) for part in self._paper_parts(paper))
+            for part in self._paper_parts(paper):
+                yield map(_of_the_stand_in, part) if paper.solution.stand_in else part, paper.style
 
     def _paper_parts(self, paper: Selection) -> Iterator[Iterable[Block]]:
-        yield market.market(paper, self.case, is_first=not self.one_value)
+        yield from market.market(paper, self.case, is_first=not self.one_value)
         yield from induction.induction(paper)
         if "ask" in self.choices.sides:
             yield hedges.seller_hedge(paper)
@@ -125,9 +133,11 @@ class Content:
     def _about_decimals(self) -> str:
         if self.paper and (stand_in := self.paper.solution.stand_in):
             return (
-                f"These prices are proven for the model as stated. {stand_in} It is shown to "
-                f"{self.paper.style.places} places, to which its prices and the quotes below round "
-                "as the model's do."
+                "These prices are proven for the model as stated. The sections marked so are for a "
+                "stand-in: a nearby rational tree that keeps the irrational inputs to about "
+                f"{stand_in.digits} digits. Every number in them, but for the list of conventions, "
+                f"is the stand-in's. It is shown to {self.paper.style.places} places, at which its "
+                "prices round as the model's do. Its other digits are not proven to be the model's."
             )
         return (
             "The working is exact. Each decimal is a correct rounding of its own number, so its "
@@ -150,6 +160,13 @@ class Content:
 
         wanted = USUAL_PLACES if self.choices.decimals is None else self.choices.decimals
         return next(filter(holds, range(min(wanted, STAND_IN_PLACES), -1, -1)), None)
+
+
+def _of_the_stand_in(block: Block) -> Block:
+    """Each section says so, since a page may be read alone."""
+    if isinstance(block, Heading) and block.level == 1:
+        return replace(block, text=f"{block.text} (for the stand-in)")
+    return block
 
 
 def require_a_size_to_report(case: Case) -> None:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _MOST_NODES = 40
 _SPARE_DIGITS = 3  # of a stand-in's inputs, for what the steps make of their errors
 _ABOUT_VALUE = "The ask and the bid are the costs of hedging, and do not depend on probabilities."
+_WHOSE = "Every number below is the stand-in's. For the model's own, use solve(case, stated=True)."
 
 
 def typeset(shown: object, style: str) -> str | None:
@@ -95,5 +96,5 @@ def _solution(solution: Solution) -> list[Block]:
     if solution.stand_in:
         whole_digits = decimal_exponent(max(node.ask for node in solution.tree)) + 1
         places = min(max(solution.stand_in.digits - whole_digits - _SPARE_DIGITS, 0), USUAL_PLACES)
-        return [Paragraph(str(solution.stand_in)), *in_one_style(blocks, Style(places))]
+        return [Paragraph(f"{solution.stand_in} {_WHOSE}"), *in_one_style(blocks, Style(places))]
     return in_one_style(blocks, Style())

@@ -102,6 +102,6 @@ class OneValue:
         return replace(at, fork=fork, wait=wait, value=value)
 
     def is_early(self, name: str) -> bool:
-        """Whether exercise beats waiting here, when waiting is more than letting it lapse."""
+        """Whether exercise beats waiting here, before the last step."""
         at = self.dated[name]
-        return bool(at.fork.successors) and at.wait is not None and at.is_exercised
+        return bool(at.fork.successors) and at.is_exercised

@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from exactprice.errors import InputError, quoted, suggestion
-from exactprice.files import format_of, is_stream, write_file
+from exactprice.files import format_of, is_stream, require_format, write_file
 from exactprice.functions.drawing import HOW_TO_GET_FIGURES, can_draw
 from exactprice.progress import tracked
 from exactprice.report.document import (
@@ -51,8 +50,8 @@ def render(
 
     Markdown and LaTeX have figures only if there is a `folder` to put them in.
     """
-    if format not in (*FORMATS, "notebook"):
-        raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")
+    if format != "notebook":
+        require_format(format, FORMATS)
     blocks = [each for block in document.blocks for each in in_one_style([block], document.style)]
     needs_files = format in ("markdown", "latex")
     draws = figures and can_draw() and not (needs_files and folder is None)

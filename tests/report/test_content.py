@@ -2,6 +2,7 @@ import json
 import os
 import re
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -82,6 +83,37 @@ def test_a_stand_in_gives_only_the_places_that_hold(monkeypatch):
     assert 4 <= places <= 6
     assert "stand-in" not in stated
     assert numbers(text) == numbers(stated)
+
+
+def test_each_section_says_whether_it_is_a_stand_ins():
+    text = ep.Report(ep.load("hull-put", {"model.steps": 16}), side="ask").render()
+    headings = re.findall(r"(.*)\n=+\n", text)[1:]
+    assert headings[:4] == ["Prices", "The tree", "Step by step", "How this is the paper's z"]
+    assert [each.endswith("(for the stand-in)") for each in headings] == [False] * 4 + [True] * 5
+
+
+def test_the_picture_has_a_style_of_its_own():
+    """The table's discounted 1900/21 must not turn the picture's 146.88 into 3672/25."""
+    case = ep.binomial(ep.call(95), steps=2, spot=100, up=1.2, down=0.8, step_rate="5%", cost="2%")
+    assert "146.88" in ep.Report(case).render().partition("Each node with")[0]
+
+
+def test_a_node_that_cannot_be_left_is_marked_as_the_marker_has_it():
+    """After the root the holder may reach c, having had no chance to exercise."""
+    nodes = {
+        "root": {"price": 10, "cash": 1, "next": ["b", "c"]},
+        "b": {"price": 12, "cash": 3},
+        "c": {"price": 8, "exercise": False},
+    }
+    text = ep.Report(ep.Case(nodes=nodes)).render()
+    assert "Node root, step 0, exercise" in text
+    assert "on some path, no later date allows exercise" in text
+
+
+def test_the_papers_view_asks_what_the_release_asked():
+    claims = tomllib.loads(ep.Report("bermudan", view="paper").blank_claims())["claims"]
+    assert list(claims) == ["ask", "bid", "seller", "buyer"]
+    assert list(claims["buyer"]) == ["tau", "w", "v", "u", "z", "hedge", "P", "S"]
 
 
 def test_a_stand_in_of_which_no_place_holds_is_not_used(monkeypatch):

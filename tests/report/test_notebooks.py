@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import exactprice as ep
+from exactprice.text import printable
 from tests.report import readers
 
 CELLS = [
@@ -115,3 +116,26 @@ def test_nbconvert_has_nothing_that_its_mathjax_lacks(folder):
     assert re.search(r'class="[^"]*tex2jax_ignore[^>]*>\s*<h1[^>]*>Pay \$5 or \$6', page)
     picture = re.findall(r'svg\+xml;base64,([^"]+)', page)[-1]
     assert b"56.12" in base64.b64decode(picture)
+
+
+@pytest.mark.slow
+def test_a_markdown_cell_shows_peoples_text_as_text(program, hostile, tmp_path):
+    nbformat = pytest.importorskip("nbformat", reason="JupyterLab is in the dev extra")
+    titles = ["Pay $5 or $6", "$$x$$ @@0@@", r"\(x\), \[y\] or \begin{a}b\end{a} &amp;"]
+    cases = [*(ep.load("lapse", {"title": title}) for title in titles), hostile]
+    reports = (ep.Report(case, figures=False, view="paper").render("markdown") for case in cases)
+    cells = list(map(nbformat.v4.new_markdown_cell, reports))
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "notes.ipynb")
+    executable = program("chromium", "chromium-browser", "google-chrome")
+    with readers.jupyterlab(tmp_path) as address, readers.browser(executable) as browser:
+        page = browser.new_page(viewport={"width": 1100, "height": 12000})
+        page.set_default_timeout(180_000)
+        page.goto(address("notes.ipynb"))
+        shown = page.locator(".jp-RenderedMarkdown")
+        for index in range(len(cases)):
+            shown.nth(index).locator("mjx-container").first.wait_for()
+        headings = shown.locator("h1").all_text_contents()
+        assert [each.removesuffix("¶") for each in headings[:3]] == titles
+        names = shown.last.locator("td:first-child").all_text_contents()
+        assert {printable(node.name) for node in hostile.tree} <= set(names)
+        assert not page.locator("mjx-merror").count()

@@ -2,6 +2,7 @@
 
 import html
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -31,6 +32,17 @@ def test_fragments_compile_in_lecture_notes(program, tmp_path):
         + r"\end{document}"
     )
     assert "Output written" in compiled(pdflatex, notes)
+
+
+def test_one_run_lines_up_a_long_table_and_sets_everyday_signs(program, tmp_path):
+    case = ep.load("hull-put", {"model.steps": 7, "title": "£5 “or” €6 ≤ ¥7 × Δ…"})
+    ep.Report(case, figures=False, brief=True).save(file := tmp_path / "report.tex")
+    assert r"\begin{longtable}" in file.read_text() and "U+" not in file.read_text()
+    compiled(program("pdflatex"), file)
+    first = run(program("pdftotext"), "-bbox", "report.pdf", "-", cwd=tmp_path)
+    compiled(program("pdflatex"), file)
+    second = run(program("pdftotext"), "-bbox", "report.pdf", "-", cwd=tmp_path)
+    assert first.partition("<body>")[2] == second.partition("<body>")[2]
 
 
 @pytest.fixture
@@ -66,6 +78,14 @@ def test_html_in_a_browser(page, example, tmp_path):
     for width in 390, 820:
         page.set_viewport_size({"width": width, "height": 700})
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+@pytest.mark.slow
+def test_fractions_on_neighbouring_lines_do_not_touch(page):
+    page.set_content(ep.prove("clinical", "6.3").render("html"))
+    lines = page.locator("li:has(mfrac)").all()[:6]
+    boxes = [line.locator("mfrac").first.bounding_box() for line in lines]
+    assert all(low["y"] - high["y"] - high["height"] > 5 for high, low in pairwise(boxes))
 
 
 @pytest.mark.slow

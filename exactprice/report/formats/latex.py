@@ -57,8 +57,16 @@ _SPECIAL = {character: f"\\{character}" for character in "#$%&_{}"} | {
     "–": "--",
     "—": "---",
     "’": "'",
+    "‘": "{}`{}",
+    "“": "{}``{}",
+    "”": "''",
+    "…": r"\dots{}",
+    "\N{NO-BREAK SPACE}": "~",
     "−": r"\ensuremath{-}",
+    "€": r"\mbox{\rlap{\kern-.1em=}C}",  # the stock text fonts have neither this nor the yen
+    "¥": r"\mbox{\rlap{=}Y}",
 }
+_SYMBOLS = {"×": "times", "±": "pm", "≤": "le", "≥": "ge", "≈": "approx", "£": "mathsterling"}
 _ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
@@ -141,22 +149,22 @@ def _tables(table: Table) -> Iterator[str]:
         if sum(min(length, widest) + 3 for length in lengths) <= _PAGE
     )
     widest = next(fitting, _WIDEST_CELL)
-    # A longtable lines up only on a second run, so it is kept for what cannot fit on a page.
     is_long = sum(1 + max(row) // (widest + 1) for row in sizes) > _MOST_UNBROKEN_LINES
     for group in column_groups([min(length, widest) + 3 for length in lengths], _PAGE):
         wrapped = rf"p{{{widest / (_PAGE + 3):.3f}\linewidth}}"
         layout = "".join("l" if lengths[i] <= widest else wrapped for i in group)
         head, *body = (
-            " & ".join(_cell(row[i], lengths[i] > widest) for i in group) + r"\tabularnewline"
-            for row in rows
+            " & ".join(_cell(row[i], lengths[i] > widest) for i in group) for row in rows
         )
         yield r"\nopagebreak{\small\renewcommand{\arraystretch}{1.25}\setlength{\LTleft}{0pt}"
         if is_long:
-            yield rf"\begin{{longtable}}{{{layout}}}{head}\hline\endhead"
-            yield from [*body, r"\end{longtable}}"]
+            # The rows are first measured, by \kill, or the heading would need a second run to fit.
+            yield from [r"\def\rows#1{%", *(f"{row}#1%" for row in body)]
+            yield rf"}}\begin{{longtable}}{{{layout}}}\rows\kill"
+            yield rf"{head}\tabularnewline\hline\endhead\rows\tabularnewline\end{{longtable}}}}"
         else:
-            yield rf"\begin{{tabular}}{{{layout}}}{head}\hline"
-            yield from [*body, r"\end{tabular}\par}"]
+            yield rf"\begin{{tabular}}{{{layout}}}{head}\tabularnewline\hline"
+            yield from [*(rf"{row}\tabularnewline" for row in body), r"\end{tabular}\par}"]
 
 
 def _cell(content: Inline, is_wrapped: bool) -> str:
@@ -207,7 +215,9 @@ def _character(character: str) -> str:
     parts = unicodedata.normalize("NFD", character)
     if parts[0].isascii() and parts[0].isalpha() and parts[1:] in _ACCENTS:
         return f"\\{_ACCENTS[parts[1]]}{{{parts[0]}}}"
-    if "α" <= character <= "ω" and character not in "ος":
+    if character in _SYMBOLS:
+        return rf"\ensuremath{{\{_SYMBOLS[character]}}}"
+    if ("α" <= character <= "ω" and character not in "ος") or character in "ΓΔΘΛΞΠΣΦΨΩ":
         name = unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda")
-        return rf"\ensuremath{{\{name}}}"
+        return rf"\ensuremath{{\{name.title() if character.isupper() else name}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -116,12 +116,14 @@ def _dollars(latex: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    text = printable(text.replace("\n", " "))
+    """Jupyter looks for mathematics both before it reads the Markdown, and after."""
+    text = html.escape(printable(text.replace("\n", " ")), quote=False)
+    looks_like_math = "$" in text or "\\" in text
     text = re.sub(
-        r"[\\`*_\[\]|~#!$@]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=^\d)[.)](?= )", r"\\\g<0>", text
+        r"[`*_\[\]|~#!$\\@]|:(?=\S)|(?<=www)\.|^[-+=]|(?<=^\d)[.)](?= )",
+        lambda found: f"&#{ord(found[0])};" if found[0] in "\\@" else f"\\{found[0]}",
+        text,
     )
     if text.count("^") > 1:  # a pair of them is pandoc's superscript
         text = text.replace("^", r"\^")
-    text = html.escape(text, quote=False)
-    # Jupyter looks for mathematics after it has read the Markdown, when the escapes are gone.
-    return f'<span class="{NO_MATHJAX}">{text}</span>' if "$" in text else text
+    return f'<span class="{NO_MATHJAX}">{text}</span>' if looks_like_math else text

@@ -118,7 +118,8 @@ def _lines(view: OneValue, at: Worked) -> Iterator[Derivation]:
     values = [value for name in fork.successors if (value := view[name].value) is not None]
     if at.wait is None or at.value is None:
         result = math(words("none")) if at.value is None else math(at.value)
-        yield Derivation(math("value"), [result], remark="No later date allows exercise.")
+        remark = "Waiting has no value: on some path, no later date allows exercise."
+        yield Derivation(math("value"), [result], remark=remark)
         return
     worth = [_worth(view, fork.name, name) for name in fork.successors]
     if view.has_own_probabilities and worth[1:]:

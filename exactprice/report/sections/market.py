@@ -1,6 +1,6 @@
 """The market as the paper sees it: the tree of quotes, and a table of its nodes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -33,13 +33,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def market(selection: Selection, case: Case, is_first: bool) -> Iterator[Block]:
-    """After a textbook's tree, the picture and the conventions have been given already."""
-    tree, choices = selection.solution.tree, selection.choices
-    yield Heading(1, "Market" if is_first else "The market in the paper's terms", "market")
+def market(selection: Selection, case: Case, is_first: bool) -> Iterator[Iterable[Block]]:
+    """The picture, unless a textbook's tree came first, and then the nodes. Their money differs."""
+    yield [Heading(1, "Market" if is_first else "The market in the paper's terms", "market")]
     if is_first:
-        yield quotes_diagram(selection)
-        yield conventions(case)
+        yield [quotes_diagram(selection), conventions(case)]
+    yield _nodes(selection, case, is_first)
+
+
+def _nodes(selection: Selection, case: Case, is_first: bool) -> Iterator[Block]:
+    tree, choices = selection.solution.tree, selection.choices
     lapsing = " A name that ends in + is the extra instant at which the option lapses."
     yield prose(
         f"{about_money(selection)}The payoff is $xi$ in cash and $zeta$ shares."

@@ -24,7 +24,7 @@ def can_sum_over_paths(selection: Selection) -> bool:
 
 def proof(selection: Selection) -> Iterator[Block]:
     solution = selection.solution
-    yield Heading(1, "Proof" + " (for the stand-in)" * bool(solution.stand_in), "proof")
+    yield Heading(1, "Proof", "proof")
     if can_sum_over_paths(selection):
         for side in selection.choices.sides:
             yield from (

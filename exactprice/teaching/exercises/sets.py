@@ -9,6 +9,7 @@ from pathlib import Path
 from exactprice import limits
 from exactprice.casefile.writing import as_toml
 from exactprice.errors import InputError, quoted, suggestion
+from exactprice.files import require_format
 from exactprice.progress import tracked
 from exactprice.report.document import Document
 from exactprice.report.rendering import FORMATS, render
@@ -31,8 +32,7 @@ class ProblemSet:
 
     def save(self, folder: str | os.PathLike[str], format: str = "html") -> list[Path]:
         """Write all the files, or none if any exists. The sheet always comes in LaTeX and HTML."""
-        if format not in FORMATS:
-            raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")
+        require_format(format, FORMATS)
         return write_new_files(Path(folder), dict(self._files(format)))
 
     def _repr_html_(self) -> str:

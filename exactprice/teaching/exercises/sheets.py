@@ -30,8 +30,8 @@ _SOURCE = (
 def sheet(title: str, problems: Sequence[Problem]) -> Document:
     blocks: list[Block] = [Paragraph(_SOURCE)]
     for problem in problems:
-        parts = Paragraph(_joined(_wordings(problem), " "))
-        blocks += [Heading(2, problem.case.title), *_market(problem), parts]
+        blocks += [Heading(2, problem.case.title), *_market(problem)]
+        blocks += map(Paragraph, _wordings(problem))
     return Document(title, blocks)
 
 
@@ -73,8 +73,8 @@ def _market(problem: Problem) -> Iterator[Block]:
         yield Paragraph(caption)
 
 
-def _joined(parts: Sequence[Inline], separator: str = ", ") -> list[Span]:
-    return [span for part in parts for span in (separator, *spans(part))][1:]
+def _joined(parts: Sequence[Inline]) -> list[Span]:
+    return [span for part in parts for span in (", ", *spans(part))][1:]
 
 
 def _box(node: Node) -> Box:

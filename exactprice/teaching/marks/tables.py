@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from exactprice.errors import InputError, quoted, suggestion
+from exactprice.files import require_format
 from exactprice.marking import Question, Status
 from exactprice.teaching.folder import write_new_files
 from exactprice.teaching.marks.scores import Submission
@@ -44,13 +44,12 @@ class Marks:
 
     def render(self, format: str = "text", *, reveal: bool = True, feedback: bool = True) -> str:
         """As text, csv or json. Without `reveal`, feedback holds the right answers back."""
+        require_format(format, FORMATS)
         if format == "text":
             written = [each.feedback(reveal) for each in self.submissions if feedback]
             return "\n\n".join([*self._summary(), *written]) + "\n"
         if format == "csv":
             return as_csv(self._rows(reveal))
-        if format != "json":
-            raise InputError(f"there is no format {quoted(format)}. {suggestion(format, FORMATS)}")
         data = {
             "format": FORMAT,
             "title": self.title,
