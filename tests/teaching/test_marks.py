@@ -277,3 +277,9 @@ def test_names_and_answers_stay_text_in_libreoffice(table, write, program, tmp_p
     for name, (file, score, *_, feedback) in zip(NAMES, rows, strict=True):
         assert file.data_type == feedback.data_type == "s" and "=1+1" in feedback.value
         assert file.value.lstrip("'") == name.replace("\n", " ") and score.value == 9
+
+
+def test_an_editors_curly_quotes_cost_nothing(write):
+    file = write('title = "the “best”"\n[claims]\nask = “9/2"\nbid = ‘6/5’\nseller.z.“d” = “-6y”')
+    questions = {"ask": "", "bid": "", "seller": {"z": {"d": ""}}}
+    assert mark("clinical", file, questions=questions).submissions[0].score == 3

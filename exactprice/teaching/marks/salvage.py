@@ -1,7 +1,8 @@
 """What can be read for certain from a TOML file that has errors in it.
 
-Each statement is read by itself. No value is mended: one that cannot be read, or is given twice in
-different ways, becomes a `Damaged`. Under a heading that cannot be read, nothing is taken.
+Each statement is read by itself, and an editor's curly quotes are taken for straight ones. No value
+is mended: one that cannot be read, or is given twice in different ways, becomes a `Damaged`. Under
+a heading that cannot be read, nothing is taken.
 
 >>> document, problems = salvage('[claims\\nask = 9/2\\nbid = "6/5"')
 >>> document, len(problems)
@@ -21,6 +22,7 @@ from exactprice.text import one_line
 Key = tuple[str, ...]
 
 _LONGEST_STATEMENT = 250  # lines
+_CURLY_QUOTES = str.maketrans("“”„‘’", '"""' + "''")
 _NAME = r"""(?:[\w+#/-]+|"[^"\n]*"|'[^'\n]*')"""
 _DOTTED = rf"{_NAME}(?:[ \t]*\.[ \t]*{_NAME})*"
 _ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=")
@@ -37,7 +39,7 @@ def salvage(text: str) -> tuple[dict[str, Any], dict[str, str]]:
     document: dict[str, Any] = {}
     problems: dict[str, str] = {}
     heading: Key | None = ()
-    lines, index, is_in_damage = text.split("\n"), 0, False
+    lines, index, is_in_damage = list(map(_straightened, text.split("\n"))), 0, False
     while index < len(lines):
         line, mark, length = lines[index], Damaged(f"?line-{index + 1}"), 1
         if not line.strip() or line.lstrip().startswith("#"):
@@ -60,6 +62,12 @@ def salvage(text: str) -> tuple[dict[str, Any], dict[str, str]]:
             problems[mark] = _problem(lines, index)
         index += length
     return document, problems
+
+
+def _straightened(line: str) -> str:
+    """Curly quotes that are part of a readable line's text stay."""
+    straight = line.translate(_CURLY_QUOTES)
+    return line if straight == line or _statement([line])[0] else straight
 
 
 def _statement(lines: Sequence[str]) -> tuple[dict[str, Any] | None, int]:
