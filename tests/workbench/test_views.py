@@ -152,3 +152,10 @@ def test_a_download_is_in_the_language_and_money_of_the_page(ask, entry):
     assert "[claims.tree]" in piece("blank") and "Step by step" in piece("text")
     assert 'money = "dated"' in piece("blank", language="paper")
     assert "money is discounted" in piece("text", language="paper", money="discounted")
+
+
+def test_a_half_typed_process_is_told_why_it_fails(ask, entry):
+    answers = {"seller hedge root": "4.5, 0", "claims ask": "4"}
+    marks = ask("show", text=entry("clinical"), view="check", answers=answers)["marks"]
+    said = {each["subject"]: each["said"] for each in marks["verdicts"]}
+    assert "6 of its 7 fields blank" in said["seller hedge"] and "blank" not in said["ask"]

@@ -48,7 +48,7 @@ def _marks(scene: Scene, questions: Questions | None) -> Part:
         error = str(failure)
     worst_first = sorted(verdicts, key=lambda each: (not each.is_first_error, each.passes()))
     return {
-        "verdicts": [_verdict(v, questions, request.reveal) for v in worst_first[:_MOST_VERDICTS]],
+        "verdicts": [_verdict(v, questions, request) for v in worst_first[:_MOST_VERDICTS]],
         "counts": Counter(verdict.status for verdict in verdicts).most_common(),
         "notes": [note.replace(_FLAG, "") for note in notes],
         "error": error.replace(_FLAG, ""),
@@ -108,9 +108,13 @@ def _sheet(scene: Scene, slots: list[Slot]) -> Part:
     }
 
 
-def _verdict(verdict: Verdict, questions: Questions | None, reveal: bool) -> Part:
+def _verdict(verdict: Verdict, questions: Questions | None, request: Request) -> Part:
     slots = questions.slots_of(verdict.question) if questions and verdict.question else []
-    is_right = verdict.status is Status.CORRECT
+    said = verdict.detail if request.reveal and verdict.status != Status.CORRECT else verdict.hint
+    is_typed = not (request.file_name or request.own_claims)
+    blanks = sum(not request.answers.get(str(slot), "").strip() for slot in slots)
+    if is_typed and blanks and verdict.is_false:
+        said = f"It is judged as a whole, with {blanks} of its {len(slots)} fields blank. {said}"
     causes = f"It is what comes of: {'; or '.join(verdict.mistakes)}." * bool(verdict.mistakes)
     return {
         "ids": list(map(str, slots)),
@@ -121,5 +125,5 @@ def _verdict(verdict: Verdict, questions: Questions | None, reveal: bool) -> Par
         "is_first": verdict.is_first_error,
         "given": verdict.given or "in file" * (verdict.status is not Status.BLANK),
         "cell": "!".join(filter(None, [verdict.sheet, verdict.cell])),
-        "said": f"{verdict.detail if reveal and not is_right else verdict.hint} {causes}".strip(),
+        "said": f"{said} {causes}".strip(),
     }
