@@ -57,7 +57,7 @@ class Content:
                 raise InputError("a worksheet on the tree is in dated money")
         elif choices.view or is_unclaimable or not self.stated or why_two_prices(tree):
             return None
-        return OneValue(tree if tree.is_rational else deferred_tree(tree), choices, self.progress)
+        return OneValue(deferred_tree(tree, self.case.option), choices, self.progress)
 
     @cached_property
     def paper(self) -> Selection | None:

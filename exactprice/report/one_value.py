@@ -51,7 +51,9 @@ class OneValue:
         """The nodes whose numbers are given. Small trees are given whole."""
         choices = self.choices
         if choices.nodes:
-            names = {find_node(self.tree, key).name for key in choices.nodes}
+            found = (find_node(self.tree, key).name for key in choices.nodes)
+            # A lapse instant has no working here but its parent's.
+            names = {name if name in self.dated else self.tree.parents[name][0] for name in found}
         elif choices.path is not None:
             names = set(find_path(self.tree, choices.path))
         elif choices.full or len(self.dated) <= _WHOLE_UP_TO_NODES:

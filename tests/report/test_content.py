@@ -110,6 +110,11 @@ def test_a_node_that_cannot_be_left_is_marked_as_the_marker_has_it():
     assert "on some path, no later date allows exercise" in text
 
 
+def test_a_lapse_instant_stands_for_its_node_in_the_tree_view():
+    lapse, own = (ep.Report("hull-put", nodes=name, view="tree").render() for name in ("d5+", "d5"))
+    assert lapse == own and "lists 1 of the 21 nodes" in own
+
+
 def test_the_papers_view_asks_what_the_release_asked():
     claims = tomllib.loads(ep.Report("bermudan", view="paper").blank_claims())["claims"]
     assert list(claims) == ["ask", "bid", "seller", "buyer"]

@@ -54,7 +54,7 @@ def test_a_value_stands_beside_the_two_prices():
 
 def test_a_stand_in_shows_no_fraction():
     text = words(ep.solve("hull-put")._repr_html_())
-    assert "stand-in" in text
+    assert "Every number below is the stand-in" in text
     assert "4.4885" in text
     assert not re.search(r"\d/\d", text)
 
