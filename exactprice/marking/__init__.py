@@ -45,7 +45,7 @@ def check(
     An answer that cannot be read is an error.
 
     >>> print(*check("clinical", {"ask": "3.6", "bid": "1 1/5"}), sep="\\n")
-    ask: wrong. 3.6 is not the ask, which is 9/2. It is what comes of: pure stopping times only...
+    ask: wrong. 3.6 is not the ask, which is 9/2 = 4.5. It is what comes of: pure stopping times...
     bid: correct. 1 1/5
     """
     case = load(case)

@@ -31,8 +31,10 @@ def judge_price(case: Case, side: Quantity, claim: Written, subject: str = "") -
     ends = [end for end in (price.lower, price.upper) if isinstance(end, mpq)]
     rounding = None if claim.places is None else price.rounded(max(claim.places, 0))
     if rounding and all(map(claim.truncates, ends)):
-        return _truncated(question, claim, f"the {question}, {truth}", rounding)
-    shown = rounding if rounding and price.finite_decimal is None else truth
+        return _truncated(question, claim, f"the {question}", rounding)
+    shown = rounding or truth
+    if rounding and price.finite_decimal and price.finite_decimal != truth and len(truth) <= 4:
+        shown = f"{truth} = {price.finite_decimal}"
     detail = f"{claim} is not the {question}, which is {shown}."
     mistakes = mistakes_giving(case, side, claim)
     is_close = claim.slack and all(10_000 * abs(claim.value - end) < abs(end) for end in ends)

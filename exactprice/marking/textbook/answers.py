@@ -15,7 +15,7 @@ from exactprice.errors import InputError, quoted
 from exactprice.marking.textbook.model import PROBABILITIES, Key, Model
 from exactprice.marking.textbook.spans import Span
 from exactprice.marking.verdict import Question, Verdict
-from exactprice.marking.written import Written, typed
+from exactprice.marking.written import Written, is_blank, typed
 from exactprice.pricing.textbook import Fork
 
 CONSTANTS = ("up", "down", "growth", "discount", "p", "p_middle", "p_down")
@@ -154,8 +154,9 @@ class AnswerReader:
         elif len(row) == len(model.layers[step]) and not letters:
             places = [(fork.name, [fork]) for fork in model.layers[step]]
         else:
-            if any(given != "" for given in row):
-                problem = f"the row has {len(row)} numbers, not {len(model.rows[step])}"
+            if not is_blank(row):
+                wanted = len(model.rows[step])
+                problem = f"the row has {len(row)} number{'s' * (len(row) != 1)}, not {wanted}"
                 mend = 'A row is a step, from step 0, with "" for a number that is left out'
                 yield _refused(Question(quantity, f"step {step}"), f"{problem}. {mend}")
             return

@@ -28,6 +28,7 @@ from exactprice.reals import bounds
 OTHER_MONEY = "discounted money"
 _MONEY = ("stock", "payoff", "wait", "value", "bond")
 _SWAPPED = "p and 1 - p swapped"
+_UPSIDE_DOWN = "the step upside down, as the highest stock price comes first"
 _ROUGH_BITS = 64
 _ROUGH_ERROR = Span.between(-mpq(1, 10**12), mpq(1, 10**12))
 
@@ -75,6 +76,12 @@ class Causes:
                 yield "not adding back the dividends to come", route(lambda x: right - x, escrow)
             if quantity in ("wait", "value") and fork.successors:
                 yield from self._slips_in_a_value(fork, quantity == "value")
+            row = [forks[0].name for forks in model.drawn(fork.step)]
+            if fork.name in row and quantity in ("stock", "value"):
+                opposite = row[-1 - row.index(fork.name)]
+                twin = Key(quantity, model.site(opposite) if quantity == "stock" else opposite)
+                if twin != key and model.has(twin) and self.rework.truth.span(twin).low > 0:
+                    yield _UPSIDE_DOWN, route(same, twin)
 
     def _slips_in_a_value(self, fork: Fork, may_exercise: bool) -> Iterator[tuple[str, Route]]:
         model, truth, name = self.model, self.rework.truth, fork.name

@@ -47,12 +47,14 @@ def _verdict(rework: Rework, listed: list[str]) -> Verdict:
         s for s in (Status.WRONG, Status.CARRIED_FORWARD, Status.ROUNDED) if s in statuses
     )
     barred = [name for name in extra if not model.has(Key("payoff", name))]
-    early = [name for name in extra if name not in barred]
+    last = [name for name in extra if name not in barred and not model.forks[name].successors]
+    early = [name for name in extra if name not in barred + last]
     faults = [
         f"{fault} at {_named(names)}."
         for fault, names in [
             ("Exercise beats waiting", missed),
             ("Waiting is better", early),
+            ("Exercise loses money", last),
             ("Exercise is not allowed", barred),
         ]
         if names

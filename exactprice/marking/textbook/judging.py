@@ -32,6 +32,12 @@ _SOURCES = {
     Status.CARRIED_FORWARD: "It follows from your own earlier numbers.",
 }
 _RULES = {
+    **dict.fromkeys(["up", "down"], "It is what one step, not the whole term, multiplies by."),
+    "growth": "It is what cash grows by in one step, less any yield.",
+    "discount": "It is what 1 due after one step is worth now.",
+    **dict.fromkeys(["p_middle", "p_down"], "The probabilities of the moves add up to 1."),
+    "payoff": "It is what exercise pays at the price of this node.",
+    "price": "It is the value at the root.",
     "p": "Unless it is given, p makes the stock grow on average as cash does, less any yield.",
     "stock": "It is the price before it, times the move, less any dividend.",
     "wait": "It is the mean of the values that may follow, weighted by p and discounted one step.",
@@ -113,8 +119,7 @@ class Judge:
         remarks += [self._exercise_remark(answer), hint]
         mistakes = tuple(name for name in mistakes if name != OTHER_MONEY)
         detail = " ".join(filter(None, remarks))
-        if not hint and not mistakes:
-            hint = _RULES.get(answer.key.quantity, "")
+        hint = hint or _RULES[answer.key.quantity]
         return question.verdict(status, detail, hint=hint, mistakes=mistakes)
 
     def _exercise_remark(self, answer: Answer) -> str:

@@ -19,6 +19,7 @@ from exactprice.marking.textbook.truth import Truth
 from exactprice.marking.verdict import Question, Status, Verdict
 from exactprice.marking.workbook.cells import lone_answer, triangle_answers
 from exactprice.marking.workbook.grid import Grid
+from exactprice.marking.workbook.labels import cell_label
 from exactprice.marking.workbook.layouts import Triangle, outlines
 from exactprice.marking.workbook.likeness import KINDS, Likeness
 from exactprice.marking.workbook.parameters import find_parameters
@@ -91,9 +92,8 @@ def judge_workbook(
             notes.append(f"{name} is read from {cell[0].address(cell[1])}.")
     notes += unread
     if "value" not in triangles and "value" not in given:
-        notes.append(
-            "No triangle of values was found. Name its range, as in --range value=B10:G15."
-        )
+        notes.append("No triangle of values was found.")
+        verdicts.append(_on_missing_values(grids, taken, like))
     return with_first_error(verdicts)
 
 
@@ -130,6 +130,19 @@ def _unread(grids: Sequence[Grid], read: Collection[Triangle], like: Likeness) -
             # Any three numbers may chance to make a triangle of one step.
             if shape.steps > 1 or (like.steps <= 2 and any(shape.layout == t.layout for t in read)):
                 yield f"The triangle {shape} is left unread. {reason}."
+
+
+def _on_missing_values(grids: Sequence[Grid], taken: Collection[Cell], like: Likeness) -> Verdict:
+    """They are blank only if the sheets hold too few other numbers to be their tree."""
+    cells = ((grid, place) for grid in grids for place, number in grid.body.items() if number)
+    if sum(cell not in taken and not cell_label(*cell) for cell in cells) <= like.steps:
+        return Question("value").verdict(Status.BLANK)
+    return Question("value").unreadable(
+        InputError(
+            "no triangle of values was found. Name its range, as in --range value=B10:G15, or "
+            "say that there is none with --range value=none"
+        )
+    )
 
 
 def _wrong(verdicts: Sequence[Verdict]) -> int:

@@ -80,6 +80,11 @@ class Triangle:
     is_upside_down: bool = False
     """Whether the lowest stock price comes first."""
 
+    @property
+    def bearing(self) -> tuple[Anchor, bool, bool]:
+        """Its layout, whatever the gaps."""
+        return self.layout.anchor, self.layout.is_sideways, self.is_upside_down
+
     def width(self, step: int) -> int:
         return (self.branches - 1) * step + 1
 
@@ -122,6 +127,15 @@ class Triangle:
     def may_start(self) -> bool:
         """Whether it has a point at its root, give or take a stray number nearby."""
         return sum(not self.is_clear_beside(step) for step in range(min(self.steps, 3))) < 2
+
+    def is_a_branch(self) -> bool:
+        """Whether its root is at step 1 of a larger triangle."""
+        row, column = self.root
+        return any(
+            self.grid.numbers.get((row - down, column - right))
+            and replace(self, root=(row - down, column - right)).is_filled(self.steps + 1)
+            for down, right in self.layout.tips(1, self.branches)
+        )
 
     def overlaps(self, other: Triangle) -> bool:
         return self.grid is other.grid and not self.cells.isdisjoint(other.cells)

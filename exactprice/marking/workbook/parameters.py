@@ -2,23 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection, Iterator, Sequence
 
 from exactprice.casefile.sheets import Place
 from exactprice.marking.textbook.model import Key
 from exactprice.marking.textbook.truth import Truth
 from exactprice.marking.workbook.grid import Grid
+from exactprice.marking.workbook.labels import PARAMETERS, cell_label, first_named
 
-_LABELS = {  # the first that matches counts
-    "p_down": r"1 ?[-−] ?[pq]|^[pq][ _(]*d|(?=.*prob).*down",
-    "p_middle": r"^[pq][ _(]*m|(?=.*prob).*mid",
-    "p": r"^([pqπ]|pi)([*~̃]|[ _(]*up?\)?)?$|prob|\([pq]\*?\)|risk.neutral",
-    "up": r"^u$|^up|\(u\)",
-    "down": r"^d$|^down|\(d\)",
-    "growth": r"^[ar]$|growth",
-    "discount": r"^disc|^df$|discount",
-}
 _PLAUSIBLE = {"up": (1, 10), "down": (0.1, 1.2), "growth": (0.8, 1.5), "discount": (0.6, 1.2)}
 """Beyond these, or 0 and 1 for a probability, a label means something else, as r for the rate."""
 _UNLABELLED_PLACES = range(3, 7)
@@ -29,7 +20,7 @@ def find_parameters(
 ) -> dict[str, tuple[Grid, Place]]:
     """For each, the labelled cell nearest to the right number, or else a rounding of it."""
     right = {
-        name: float(truth.span(Key(name))) for name in _LABELS if name in truth.model.constants
+        name: float(truth.span(Key(name))) for name in PARAMETERS if name in truth.model.constants
     }
     best: dict[str, tuple[tuple[bool, float], Grid, Place]] = {}
     for grid in grids:
@@ -49,8 +40,8 @@ def _meanings(grid: Grid, place: Place, right: dict[str, float]) -> Iterator[tup
     near = [name for name, (least, most) in ranges.items() if least < number < most]
     if not near:
         return
-    label = _label(grid, place)
-    named = next((name for name, words in _LABELS.items() if re.search(words, label)), None)
+    label = cell_label(grid, place)
+    named = first_named(label, PARAMETERS)
     if label == "q" and abs(number - right.get("p_down", 9)) < abs(number - right.get("p", 9)):
         named = "p_down"
     if named in near:
@@ -59,13 +50,3 @@ def _meanings(grid: Grid, place: Place, right: dict[str, float]) -> Iterator[tup
         yield from (
             (name, False) for name in near if abs(number - right[name]) <= 4 * grid.slack(place)
         )
-
-
-def _label(grid: Grid, place: Place) -> str:
-    """The text to its left, or else above it."""
-    row, column = place
-    for at in (row, column - 1), (row, column - 2), (row - 1, column):
-        text = "" if at in grid.numbers else grid.sheet.cells.get(at, "").lower().strip(" =:")
-        if text and (at[1] != column - 2 or (row, column - 1) not in grid.numbers):
-            return text.partition("=")[0].strip()
-    return ""

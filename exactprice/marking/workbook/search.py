@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,20 +10,13 @@ from typing import NamedTuple
 from exactprice.casefile.sheets import Place
 from exactprice.errors import InputError
 from exactprice.marking.workbook.grid import Grid
+from exactprice.marking.workbook.labels import kinds_named
 from exactprice.marking.workbook.layouts import Triangle, layouts, outlines
 from exactprice.marking.workbook.likeness import KINDS, TO_THE_LAST_STEP, Likeness
 
-_WORDS = {  # the first that matches a phrase counts, so "continuation value" is no "value"
-    "wait": r"continu|wait|hold(?!ing)|keep",
-    "payoff": r"pay.?off|intrinsic|exercise value|immediate",
-    "delta": r"delta|δ|shares|hedge ratio",
-    "bond": r"bond|cash|bank|borrow",
-    "p": r"probab",
-    "stock": r"stock|spot|underlying|asset|share|^s$",
-    "value": r"option|value|\bput\b|\bcall\b|american|european|premium|^v$",
-}
 _LIKE, _VERY_LIKE, _ALL_BUT_RIGHT = 0.45, 0.65, 0.95
 _COUNTS_A_LITTLE = 0.05
+_MAIN = "value", "stock"
 
 
 class Match(NamedTuple):
@@ -42,14 +34,16 @@ def find_triangles(
     rivals = _by_likeness(grids, like, seen)
     for kind in "value", *KINDS:
         if kind not in given and kind not in chosen:
-            chosen |= _one_of(rivals[kind], kind, like, chosen.get("value"))
+            credible = [each for each in rivals[kind] if _is_credible(each, kind, like, chosen)]
+            chosen |= _one_of(credible, kind, like, chosen.get("value"))
 
     # What is far from right may still be known by its shape, and by what it follows from.
     shapes = [shape for grid in grids for shape in outlines(grid, like.branches, seen)]
     for kind in KINDS:
         if kind not in given and kind not in chosen:
             known = filter(None, (_recognised(shape, kind, like, chosen) for shape in shapes))
-            chosen |= _one_of(list(_apart(known, [])), kind, like, None)
+            credible = [each for each in known if _is_credible(each, kind, like, chosen)]
+            chosen |= _one_of(list(_apart(credible, [])), kind, like, None)
             shapes = [s for s in shapes if kind not in chosen or not s.overlaps(chosen[kind])]
     if "stock" in chosen and "stock" not in given and like.leaves_out_dividends(chosen["stock"]):
         del chosen["stock"]
@@ -64,7 +58,7 @@ def find_triangles(
     return {  # with no values to go by, a triangle could be part of a tree of fewer steps
         kind: each
         for kind, each in chosen.items()
-        if kind in given or kind in _named(each) or ("stock" in chosen and kind != "wait")
+        if kind in given or kind in kinds_named(each) or ("stock" in chosen and kind != "wait")
     }
 
 
@@ -86,7 +80,7 @@ def _by_likeness(
     rivals = {kind: [each for each in found if kinds[each] == kind] for kind in KINDS}
     if not rivals["value"]:  # then early exercise was missed at the root
         whole = [each for each in rivals["wait"] if each.steps == like.steps]
-        rivals["value"] = [each for each in whole if "wait" not in _named(each)]
+        rivals["value"] = [each for each in whole if "wait" not in kinds_named(each)]
         rivals["wait"] = [each for each in rivals["wait"] if each not in rivals["value"]]
     return rivals
 
@@ -120,7 +114,7 @@ def _matches(grid: Grid, like: Likeness) -> Iterator[Match]:
         }
         if max(scores.values()) < _LIKE:
             continue
-        named = _named(found)
+        named = kinds_named(found)
         kind, found = max(scores, key=lambda at: scores[at] + _COUNTS_A_LITTLE * (at[0] in named))
         score = scores[kind, found]
         is_doubtful = is_whole and kind in ("wait", "payoff") and kind not in named
@@ -133,7 +127,7 @@ def _matches(grid: Grid, like: Likeness) -> Iterator[Match]:
 
 def _needed(triangle: Triangle, kind: str) -> float:
     """The less its shape stands out, the more like the right numbers it must be."""
-    is_main = kind in ("stock", "value")
+    is_main = kind in _MAIN
     if triangle.stands_out:
         return _LIKE if is_main else _VERY_LIKE
     is_usual = triangle.steps > 1 and not triangle.layout.is_sideways
@@ -166,13 +160,6 @@ def _placements(grid: Grid, like: Likeness, roots: set[Place]) -> Iterator[Trian
                     yield triangle
 
 
-def _named(triangle: Triangle) -> set[str]:
-    """The kinds that its label speaks of."""
-    phrases = triangle.label()
-    first = (next((k for k, words in _WORDS.items() if re.search(words, p)), "") for p in phrases)
-    return set(filter(None, first))
-
-
 def _recognised(
     shape: Triangle, kind: str, like: Likeness, chosen: Mapping[str, Triangle]
 ) -> Triangle | None:
@@ -181,9 +168,24 @@ def _recognised(
     either_way = shape, replace(shape, is_upside_down=True)
     scores = {each: (like.follows(each, kind, chosen), like.of(each, kind)) for each in either_way}
     best = max(either_way, key=scores.__getitem__)
-    is_named = _named(shape) == {kind} and (kind in ("stock", "value") or scores[best][0] > 0)
+    is_named = kinds_named(shape) == {kind} and (kind in _MAIN or scores[best][0] > 0)
     starts_at_the_spot = kind == "stock" and like.has_root(shape, kind)
     return best if scores[best][0] >= 1 / 2 or is_named or starts_at_the_spot else None
+
+
+def _is_credible(
+    triangle: Triangle, kind: str, like: Likeness, chosen: Mapping[str, Triangle]
+) -> bool:
+    """Flags, the odds of reaching each node and the like may pass for a minor triangle that has
+    slips. So unless it is right, a minor one must be whole and laid out as the main ones are.
+    """
+    if kind in _MAIN or like.of(triangle, kind) >= _ALL_BUT_RIGHT:
+        return True
+    if {triangle.grid.numbers.get(place, 0) for place in triangle.cells} <= {0, 1}:
+        return False
+    main = [chosen[each].bearing for each in _MAIN if each in chosen]
+    is_usual = not main or triangle.bearing in main or kind in kinds_named(triangle)
+    return is_usual and not triangle.is_a_branch()
 
 
 def _one_of(
@@ -200,12 +202,12 @@ def _one_of(
         lambda triangle: other not in words(triangle) or style in words(triangle),
         lambda triangle: kind != "stock" or like.has_root(triangle, kind),
         lambda triangle: not values or triangle.grid is values.grid,
-        lambda triangle: not _named(triangle) or kind in _named(triangle),
+        lambda triangle: not kinds_named(triangle) or kind in kinds_named(triangle),
     ]:
         rivals = list(filter(is_meant, rivals)) or rivals
     if rivals and all(_hold_the_same(rivals[0], each) for each in rivals[1:]):
         return {kind: rivals[0]}
-    if not rivals or kind not in ("stock", "value"):
+    if not rivals or kind not in _MAIN:
         return {}
     listed = " or ".join(f"--range {kind}={each}" for each in rivals[:4])
     raise InputError(f"{len(rivals)} triangles could hold the {kind}. Say which: {listed}")

@@ -200,3 +200,21 @@ def test_what_cannot_be_read(case, claims, message):
 def test_one_unreadable_answer_does_not_stop_the_rest():
     expected = [CORRECT, Status.BLANK, Status.UNREADABLE]
     assert statuses(PUT, value=[["7.43"], ["", "1..5"]]) == expected
+
+
+def test_a_step_upside_down_is_named():
+    verdict = marked(PUT, value=[["7.43"], ["14.96", "0.93"]])["value at u"]
+    assert verdict.status is WRONG and "upside down" in verdict.mistakes[0]
+
+
+def test_every_wrong_number_has_a_hint_that_holds_the_answer_back():
+    constants = dict.fromkeys(["up", "down", "growth", "discount", "p", "p_down"], "0.123")
+    at_nodes = dict.fromkeys(["stock", "payoff", "wait", "value", "delta", "bond"], "0.123")
+    for key, number in {**constants, **at_nodes, "value": {"d": "12.42"}}.items():
+        (verdict,) = marked(PUT, **{key: number}).values()
+        assert verdict.status is WRONG and verdict.hint and "should be" not in verdict.hint
+
+
+def test_a_wrong_price_is_answered_in_its_own_decimals():
+    assert "which is 1.36." in judge(SHREVE, {"price": "1.40"})[0].detail
+    assert "which is 9/2 = 4.5." in judge("clinical", {"ask": "4.9"})[0].detail

@@ -4,6 +4,7 @@ import json
 import subprocess
 from decimal import Decimal
 from itertools import count, cycle, product
+from math import comb
 from pathlib import Path
 from random import Random
 
@@ -247,3 +248,29 @@ def test_an_error_or_a_gap_costs_only_its_own_cell():
 def test_what_cannot_be_marked(data, case, ranges, message):
     with pytest.raises(ep.InputError, match=message):
         judged(data, case, **ranges)
+
+
+def test_values_that_are_not_found_do_not_look_like_a_pass():
+    stock = triangle("stock", 2, 2)
+    column = {(20 + row, 2): Decimal("1.37") * row**2 for row in range(1, 16)}
+    assert judged(csv(stock))[0][-1].status is Status.BLANK
+    assert judged(csv(stock | column))[0][-1].status is Status.UNREADABLE
+    assert all(verdict.passes() for verdict in judged(csv(stock | column), value="none")[0])
+
+
+@pytest.mark.parametrize("steps", [2, 3, 4])
+@pytest.mark.parametrize("is_sideways", [False, True])
+def test_flags_and_the_odds_of_each_node_are_not_blamed(steps, is_sideways):
+    case = {
+        "model": {**CASE["model"], "steps": steps},
+        "option": {"payoff": "call", "strike": 48, "exercise": "american"},
+    }
+    cells = triangle("stock", 2, 2, case=case) | triangle("value", 9, 2, case=case)
+    p = Decimal("0.51")
+    for t in range(steps + 1):
+        for j in range(t + 1):
+            cells[16 + j, 2 + t] = int(2 * j < t + 1)
+            cells[23 + j, 2 + t] = comb(t, j) * p ** (t - j) * (1 - p) ** j
+    cells = {place[:: -1 if is_sideways else 1]: number for place, number in cells.items()}
+    verdicts, notes = judged(csv(cells), case)
+    assert all(verdict.passes() for verdict in verdicts) and "left unread" in notes
