@@ -62,6 +62,11 @@ def test_a_large_lattice_has_its_prices_alone(ask, entry):
     assert "only the prices" in answer["explored"]["too_large"]
 
 
+def test_long_factors_have_their_prices_alone_sooner(ask, entry):
+    text = entry("hull-put").replace("steps = 5", 'steps = 21\ntree = "leisen-reimer"\ncost = "1%"')
+    assert "Past 150 nodes" in ask("show", text=text)["explored"]["too_large"]
+
+
 def test_an_arbitrage_is_explained_in_dated_money(ask, entry):
     problem = ask("show", text=entry("arbitrage"))["problem"]
     said = words(problem["html"])

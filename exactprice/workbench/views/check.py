@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from exactprice import limits
 from exactprice.casefile import Case
 from exactprice.casefile.document import is_spreadsheet
 from exactprice.errors import ExactPriceError
@@ -33,7 +32,7 @@ def view(case: Case, request: Request) -> Iterator[Part]:
     if questions:
         yield {"sheet": _sheet(scene, questions.slots)}
     else:
-        reason = f"Past {limits.EXPLORED_NODES:,} nodes there is no tree to type into."
+        reason = f"Past {scene.most_nodes:,} nodes there is no tree to type into."
         yield {"sheet": {"too_large": f"{reason} A workbook or a claims file is still marked."}}
     yield {"marks": _marks(scene, questions)}
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from exactprice import limits
 from exactprice.api import price_side
 from exactprice.casefile import Case
 from exactprice.market import Path, label
@@ -36,7 +35,7 @@ def view(case: Case, request: Request) -> Iterator[Part]:
     yield {"prices": {"each": prices, "remark": about_value(case.market)}}
     scene = _Explored(case, request)
     if not scene.is_hand_size:
-        limit = f"{limits.EXPLORED_NODES:,}"
+        limit = f"{scene.most_nodes:,}"
         yield {"explored": {"too_large": f"Past {limit} nodes, only the prices are shown here."}}
         return
     yield {"explored": scene.part()}

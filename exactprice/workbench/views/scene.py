@@ -12,8 +12,10 @@ from exactprice.casefile import Case
 from exactprice.market import Node, Tree
 from exactprice.pricing.solution import Solution
 from exactprice.pricing.textbook import why_two_prices
+from exactprice.reals import Real
 from exactprice.reals.style import Style
 from exactprice.report.choices import Choices
+from exactprice.report.content import HAND_SIZE
 from exactprice.report.document import Block, Box, Document, in_one_style
 from exactprice.report.figures.tree import rows
 from exactprice.report.formats.html import style_sheet
@@ -31,9 +33,16 @@ class Scene:
     case: Case
     request: Request
 
+    @cached_property
+    def most_nodes(self) -> int:
+        """Factors that are long sums of roots soon make the paper's working take minutes."""
+        moves = self.case.lattice.moves if self.case.lattice else ()
+        is_long = any(isinstance(move, Real) and len(move.form) > 1 for move in moves)
+        return HAND_SIZE if is_long else limits.EXPLORED_NODES
+
     @property
     def is_hand_size(self) -> bool:
-        return self.case.market.size <= limits.EXPLORED_NODES
+        return self.case.market.size <= self.most_nodes
 
     @cached_property
     def solution(self) -> Solution:
