@@ -51,3 +51,14 @@ def test_an_optimal_pair_that_is_not_the_algorithms(uuu, passes):
         P=table(f"u=0.31 uu=0.21 uuu={uuu} uud=0.07 ud=0.10 udu=0 d=0.69 du=0 ddu=0"),
     )
     assert (verdicts[1] in (Status.CORRECT, Status.ROUNDED)) is passes
+
+
+@pytest.mark.parametrize(
+    "value, price, status",
+    [("4.42", "4.42", Status.CARRIED_FORWARD), ("4.52", "4.62", Status.WRONG)],
+)
+def test_a_slip_may_be_carried_on_with_digits_that_are_not_written(value, price, status):
+    """In Example 4.1 the price is a/4 + 3b/4: 4.416 for 8.654 and 3.004, but 4.4125 as written."""
+    z = {"u": "max(8.65 - 16.00y, 3.00 - 8.00y)", "root": f"{value} - 10.00y"}
+    first, *later = judge("clinical", {"seller": {"z": z}, "ask": price})
+    assert first.is_first_error and [verdict.status for verdict in later] == [status] * 2

@@ -53,7 +53,12 @@ class Working:
         if not (self._primal.claims or self._dual.claims) or claim.admits(self.setting.price):
             return None
         prices = merged([*self._primal.prices().items(), *self._dual.prices().items()])
-        origins = [origin for price, origin in prices.items() if claim.admits(price)]
+        blur = max(each.own.blur for each in (self._primal, self._dual) if each.claims)
+        origins = [
+            origin
+            for price, origin in prices.items()
+            if abs(claim.value - price) <= claim.slack + (blur if origin is Origin.SLIP else 0)
+        ]
         question, truth = Question(self.setting.side), claim.shown(self.setting.price)
         if not origins:
             return None

@@ -8,9 +8,9 @@ from gmpy2 import mpq
 
 from exactprice.functions import Concave
 from exactprice.functions.line import in_brief
-from exactprice.marking.paper.rounding import figure
-from exactprice.marking.paper.rules import Function
-from exactprice.marking.paper.shapes import ByPoints, Claimed, is_finite
+from exactprice.marking.paper.rounding import clamped, figure
+from exactprice.marking.paper.rules import Function, is_finite
+from exactprice.marking.paper.shapes import ByPoints, Claimed
 from exactprice.rational import ONE, ZERO, Extended, Infinity, with_decimal
 from exactprice.reals import Real, nearby
 from exactprice.reals.nearby import simplest_between
@@ -64,8 +64,9 @@ def _of_values(
     claim: Claimed, truth: Function, number: Callable[[Extended], str]
 ) -> tuple[str, str] | None:
     def right(x: mpq) -> Extended:
-        is_dual = isinstance(truth, Concave) and claim.domain and truth.points
-        return truth(min(max(x, truth.points[0][0]), truth.points[-1][0]) if is_dual else x)
+        if isinstance(truth, Concave) and claim.domain and truth.points:
+            x = clamped(x, truth)
+        return truth(x)
 
     def error(x: mpq) -> mpq:
         """Rounded coefficients are slightly off everywhere, so this finds where it is worst."""

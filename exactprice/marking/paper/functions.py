@@ -22,8 +22,9 @@ from exactprice.marking.paper.notation import read_function
 from exactprice.marking.paper.outcomes import LOOSE, OWN_ROUNDING
 from exactprice.marking.paper.own import Origin, OwnInduction, Step, Ways, merged
 from exactprice.marking.paper.own_trees import Numbers, rounded_trees
+from exactprice.marking.paper.rules import is_finite
 from exactprice.marking.paper.setting import Setting
-from exactprice.marking.paper.shapes import Claimed, is_finite
+from exactprice.marking.paper.shapes import Claimed
 from exactprice.marking.verdict import Question, Status, Verdict
 from exactprice.marking.written import typed
 from exactprice.pricing.induction import Algorithm, F, NodeFunctions, price_from

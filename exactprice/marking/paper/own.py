@@ -14,13 +14,17 @@ from functools import partial, reduce
 from itertools import islice, product
 from typing import Any, TypeAlias, TypeVar
 
+from gmpy2 import mpq
+
 from exactprice.market import Node, Tree
 from exactprice.marking.paper.fitting import Fit
 from exactprice.marking.paper.money import Money, in_paper_terms
-from exactprice.marking.paper.rounding import thinned, with_quotes_of, written_down
-from exactprice.marking.paper.shapes import Claimed, is_finite
+from exactprice.marking.paper.rounding import distance, thinned, with_quotes_of, written_down
+from exactprice.marking.paper.rules import is_finite
+from exactprice.marking.paper.shapes import Claimed
 from exactprice.pricing.induction import Algorithm, NodeFunctions, every_node
 from exactprice.pricing.restating import in_own_terms
+from exactprice.rational import ZERO
 
 A = TypeVar("A")
 B = TypeVar("B")
@@ -59,6 +63,8 @@ class OwnInduction:
     """What each claim follows from, if from anything."""
     ways: dict[Step, Ways[Any]] = field(default_factory=dict)
     """What the person may have gone on with after each step."""
+    blur: mpq = ZERO
+    """How far the digits behind a wrong function, which nothing shows, may move what follows."""
 
     def __post_init__(self) -> None:
         self._unrounded = [every_node(tree, self.algorithm) for tree in self.rounded]
@@ -125,6 +131,14 @@ class OwnInduction:
             shapes = thinned(own, claim.places or 0) if is_thinned else [own]
             return any(claim.fit(shape) >= Fit.LOOSE for shape in shapes)
 
+        def is_blurred(function: Any, origin: Origin) -> bool:
+            """Whether it takes over a slip, and adds no more to it than rounding can."""
+            if origin is not Origin.SLIP or not claim.faces or claim.places is None:
+                return False
+            face, unit = claim.faces[0], mpq(10) ** -claim.places
+            added = distance(face, in_own_terms(function, units), unit)
+            return added is not None and added <= self.blur / units.discount + claim.blur
+
         if key in self.right and not claim.decimals:
             return []
         allowed = [way for way in ways if way[1] < Origin.SLIP or key not in self.right]
@@ -132,12 +146,16 @@ class OwnInduction:
         kept = list(islice((way for way in allowed if fits(way[0], False)), 3))
         if not kept and claim.decimals:
             kept = list(islice((way for way in allowed if fits(way[0], True)), 1))
+        if not kept and self.blur and key not in self.right:
+            kept = list(islice((way for way in allowed if is_blurred(*way)), 1))
         origin = max(kept[0][1], Origin.ROUNDING) if kept else Origin.SLIP
         if kept:
             self.origins[key] = origin
+        else:
+            self.blur = max(self.blur, claim.blur)
         kind = type(ways[0][0])
         faces = [(in_paper_terms(f, units), origin) for f in claim.faces if isinstance(f, kind)]
-        if faces and (mixed := with_quotes_of(faces[0][0], (kept or ways)[0][0])):
+        if faces and kept and (mixed := with_quotes_of(faces[0][0], kept[0][0])):
             faces.append((mixed, origin))
         return [*faces[:1], *(kept or ways[:1]), *faces[1:]]
 

@@ -6,6 +6,7 @@ from itertools import chain, combinations, repeat
 from gmpy2 import mpq
 
 from exactprice.functions import Concave, Line, PiecewiseLinear
+from exactprice.marking.paper.rules import Function, is_finite
 from exactprice.pricing.induction import F
 from exactprice.rational import ZERO, rational
 from exactprice.reals.printing import to_places
@@ -63,6 +64,27 @@ def through(points: Iterable[tuple[mpq, mpq]], left: mpq, right: mpq) -> Piecewi
     return PiecewiseLinear.through(dict(points).items(), left, right)
 
 
+def distance(first: Function, second: Function, unit: mpq) -> mpq | None:
+    """The widest gap at a corner. None unless the two end alike, to within two units."""
+    if not is_finite(first) or not is_finite(second):
+        return None
+    corners = [x for function in (first, second) for x, _ in function.points]
+    if isinstance(first, Concave) and isinstance(second, Concave):
+        ends = [(first.points[i][0], second.points[i][0]) for i in (0, -1)]
+        gaps = (first.at(clamped(x, first)) - second.at(clamped(x, second)) for x in corners)
+    elif isinstance(first, PiecewiseLinear) and isinstance(second, PiecewiseLinear):
+        ends = [(first.lines[i].slope, second.lines[i].slope) for i in (0, -1)]
+        gaps = (first.at(y) - second.at(y) for y in corners)
+    else:
+        return None
+    return max(map(abs, gaps)) if all(abs(a - b) <= 2 * unit for a, b in ends) else None
+
+
+def clamped(x: mpq, function: Concave) -> mpq:
+    """The nearest point of its domain."""
+    return min(max(x, function.points[0][0]), function.points[-1][0])
+
+
 def thinned(function: F, places: int) -> Iterator[F]:
     """The function less some pieces or corners that are too slight to show at these places."""
     unit = mpq(10) ** -places
@@ -83,7 +105,7 @@ def _without(function: F, dropped: Sequence[int], unit: mpq) -> F | None:
 
         def is_slight(index: int) -> bool:
             x, value = function.points[index]
-            nearest = min(max(x, rest.points[0][0]), rest.points[-1][0])
+            nearest = clamped(x, rest)
             is_straight = 0 < index < len(slopes) and slopes[index - 1] - slopes[index] <= unit
             is_near = abs(rest.at(nearest) - value) <= 2 * unit
             return abs(x - nearest) <= unit and (is_near or is_straight)

@@ -25,6 +25,10 @@ Reading: TypeAlias = Mapping[str, mpq]
 Function: TypeAlias = PiecewiseLinear | Concave
 
 
+def is_finite(function: Function) -> bool:
+    return bool(function.points) if isinstance(function, Concave) else not function.infinity
+
+
 class Unknown(NamedTuple):
     written: Written
     is_divisor: bool = False

@@ -13,9 +13,9 @@ from gmpy2 import mpq
 from exactprice.functions import Concave, Line, PiecewiseLinear
 from exactprice.marking.paper.fitting import Fit, fit_rule
 from exactprice.marking.paper.rounding import joined, through
-from exactprice.marking.paper.rules import Function, Rule
+from exactprice.marking.paper.rules import Function, Rule, is_finite
 from exactprice.marking.written import Written
-from exactprice.rational import Extended, Infinity
+from exactprice.rational import ZERO, Extended, Infinity
 
 
 class Claimed(ABC):
@@ -49,9 +49,17 @@ class Claimed(ABC):
         """The most that any of its decimals has."""
         return max((each.places for each in self.decimals if each.places is not None), default=None)
 
+    @property
+    def blur(self) -> mpq:
+        """About how far the digits that are not written could move its graph, at a corner."""
+        if self.places is None or not self.faces:
+            return ZERO
+        longest = max(map(abs, self.levers(self.faces[0])), default=ZERO)
+        return (1 + longest) * mpq(10) ** -self.places / 2
 
-def is_finite(function: Function) -> bool:
-    return bool(function.points) if isinstance(function, Concave) else not function.infinity
+    def levers(self, face: Function) -> list[mpq]:
+        """What its rounded numbers are multiplied by."""
+        return [x for x, _ in face.points]
 
 
 @dataclass(frozen=True)
@@ -157,6 +165,9 @@ class ByPoints(Claimed):
         if self.slopes:
             return [through(corners, *(slope.value for slope in self.slopes))]
         return [Concave(tuple(dict(corners).items()))]
+
+    def levers(self, face: Function) -> list[mpq]:
+        return [line.slope for _, _, line in face.pieces()]
 
     def fit(self, function: Function) -> Fit:
         """Each corner needs a point of its own, and any other point must lie on the graph."""

@@ -78,7 +78,7 @@ class Truth:
 
     @cached_property
     def _working(self) -> dict[str, Worked]:
-        return working(deferred_tree(self.model.tree))
+        return working(deferred_tree(self.model.tree, self.model.option))
 
     def _to(self, key: Key) -> list[Route]:
         if key not in self._listed:
