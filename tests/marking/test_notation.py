@@ -86,3 +86,15 @@ def test_no_answer_in_a_file_is_passed_over():
     assert "directly under [claims]" in marked("[claims.seller]\nask = 4.5")[0].detail
     with pytest.raises(ep.InputError, match="both within"):
         marked("ask = 7\n[claims]\nask = 4.5")
+
+
+@pytest.mark.parametrize(
+    "hedge, remark",
+    [
+        ({"root": [-3, "3/4"], "u": [-3, "3/4"], "d": ["3/2", 0]}, "after the trade"),
+        ({"root": [0, "4.5"], "u": ["0.75", -3], "du": [0, "1.5"]}, "other way round"),
+    ],
+)
+def test_a_hedge_in_another_convention_is_told_so(hedge, remark):
+    (verdict,) = judge("clinical", {"seller": {"hedge": hedge}})
+    assert verdict.status is Status.INVALID and remark in verdict.detail

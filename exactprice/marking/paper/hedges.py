@@ -17,6 +17,7 @@ from exactprice.market import Path, Portfolio, Tree
 from exactprice.market.node import Units
 from exactprice.market.paths import all_paths
 from exactprice.marking.paper.entries import (
+    branches,
     first_admitted,
     read_table,
     read_tau,
@@ -33,41 +34,58 @@ from exactprice.marking.written import Written, pairs_in
 from exactprice.rational import ZERO
 from exactprice.verify import definitions
 
+_AFTER_THE_TRADE = (
+    "It is right if each portfolio is the one after the trade at its node. "
+    "Give each one step later, as it is held on arrival."
+)
+_SWAPPED = "It is right with each pair the other way round: a portfolio is [cash, shares]."
+
 
 def judge_hedge(setting: Setting, functions: FunctionMarking[PiecewiseLinear]) -> Verdict:
-    hedge = _Hedge(setting)
+    hedge = _Hedge(setting, _read(setting))
     verdict, trades = hedge.verdict(), OwnTrades(setting, hedge.given, hedge.tau, functions)
     if verdict.status is not Status.CORRECT and is_predictable(hedge.given) and trades.follow():
         return hedge.assessor.rounded()
-    if verdict.is_false and (other := setting.in_other_money) and _Hedge(other).verdict().passes():
-        return remarked(verdict, setting.money.mismatch)
+    for remark, other in _misreadings(setting, hedge.given) if verdict.is_false else ():
+        if any(len(path) <= 2 for path in other.given) and other.verdict().passes():
+            return remarked(verdict, remark)
     return verdict
+
+
+def _misreadings(setting: Setting, given: dict[Path, Holding]) -> Iterator[tuple[str, _Hedge]]:
+    """What the person may have meant, by another convention."""
+    if other := setting.in_other_money:
+        yield setting.money.mismatch, _Hedge(other, _read(other))
+    later = {branch: x for path, x in given.items() for branch in branches(setting.tree, path)}
+    yield _AFTER_THE_TRADE, _Hedge(setting, later)
+    swapped = {path: Holding(x.shares, x.cash, x.units) for path, x in given.items()}
+    yield _SWAPPED, _Hedge(setting, swapped)
+
+
+def _read(setting: Setting) -> dict[Path, Holding]:
+    def pair(given: Any) -> tuple[Written, Written]:
+        if len(pairs := pairs_in(given)) == 1:
+            given = pairs[0]
+        if isinstance(given, Mapping):
+            table = Section("", given, ["cash", "shares"], {}).table
+            given = [table.get("cash", 0), table.get("shares", 0)]
+        if not isinstance(given, list | tuple) or len(given) != 2:
+            raise InputError("a portfolio is a pair [cash, shares]")
+        return setting.number(given[0]), setting.number(given[1])
+
+    pairs = read_table(setting, "hedge", pair)
+    if not any(len(path) <= 2 for path in pairs):
+        raise setting.working.error("give the portfolio at the root or at step 1", "hedge")
+    root, units = (setting.tree.root.name,), setting.money.units
+    if root in pairs and not (shares := pairs[root][1]).value:  # a start in cash is no rounding
+        pairs[root] = pairs[root][0], replace(shares, places=None)
+    return {path: Holding(*x, units(setting.tree[path[-1]])) for path, x in pairs.items()}
 
 
 @dataclass
 class _Hedge:
     setting: Setting
-
-    @cached_property
-    def given(self) -> dict[Path, Holding]:
-        def pair(given: Any) -> tuple[Written, Written]:
-            if len(pairs := pairs_in(given)) == 1:
-                given = pairs[0]
-            if isinstance(given, Mapping):
-                table = Section("", given, ["cash", "shares"], {}).table
-                given = [table.get("cash", 0), table.get("shares", 0)]
-            if not isinstance(given, list | tuple) or len(given) != 2:
-                raise InputError("a portfolio is a pair [cash, shares]")
-            return setting.number(given[0]), setting.number(given[1])
-
-        setting = self.setting
-        pairs = read_table(setting, "hedge", pair)
-        if not any(len(path) <= 2 for path in pairs):
-            raise setting.working.error("give the portfolio at the root or at step 1", "hedge")
-        root, units = (setting.tree.root.name,), setting.money.units
-        if root in pairs and not (shares := pairs[root][1]).value:  # a start in cash is no rounding
-            pairs[root] = pairs[root][0], replace(shares, places=None)
-        return {path: Holding(*x, units(setting.tree[path[-1]])) for path, x in pairs.items()}
+    given: dict[Path, Holding]
 
     @cached_property
     def tau(self) -> dict[Path, bool] | None:
