@@ -3,7 +3,7 @@
 import re
 import tomllib
 
-_CURLY_QUOTES = str.maketrans("“”„‘’", '"""' + "''")
+CURLY_QUOTES = str.maketrans("“”„‘’", '"""' + "''")
 _ASSIGNMENT = re.compile(r"((?:^|[{,])\s*[\w.\"'-]+\s*=\s*)(.*?)(?=\s*(?:,\s*[\w-]+\s*=|}|#|$))")
 
 
@@ -16,7 +16,7 @@ def explain(message: str, text: str) -> str:
     if re.search("overwrite|Duplicate|twice", problem):
         return f"line {number} repeats a key or a table. Give it once:\n    {shown}"
     if len(line) <= 1000 and not _is_valid(line):
-        straight = line.translate(_CURLY_QUOTES)
+        straight = line.translate(CURLY_QUOTES)
         for mended in straight, _ASSIGNMENT.sub(_mend_assignment, straight):
             if _is_valid(mended):
                 return (

@@ -56,7 +56,7 @@ def run(arguments: Namespace) -> int:
     else:
         common.emit(report.render(style, fragment=arguments.fragment))
     if claims_file:
-        write_file(claims_file, report.blank_claims())
+        write_file(claims_file, report.blank_claims(as_shown=True))
         common.note(f"put the answers in {claims_file}, then run: exactprice check {claims_file}")
     return common.DONE
 
@@ -65,7 +65,7 @@ def _claims_file(arguments: Namespace, report: Report) -> Path:
     has_folder = arguments.output and not is_stream(arguments.output)
     beside: Path = arguments.output if has_folder else Path(Path(arguments.case).name)
     file: Path = arguments.claims or beside.with_name(f"{beside.stem}-claims.toml")
-    if file.is_file() and file.read_bytes() != report.blank_claims().encode():
+    if file.is_file() and file.read_bytes() != report.blank_claims(as_shown=True).encode():
         raise InputError(
             f"{file} exists and may hold answers. Move it, or name another with --claims"
         )

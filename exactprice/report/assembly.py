@@ -75,9 +75,18 @@ class Report:
             lambda c: rendering.save(c.document, file, chosen, progress=c.progress, **options)
         )
 
-    def blank_claims(self) -> str:
-        """A case file with an empty claim for each answer that the report would show."""
-        return self._using(lambda c: blank_claims(c.case, c.one_value, c.paper))
+    def blank_claims(self, *, as_shown: bool = False) -> str:
+        """A case file with an empty claim for each answer in `view`, by default the paper's.
+
+        With `as_shown`, they are those of whichever view the report chooses.
+        """
+
+        def claims(content: Content) -> str:
+            if not (as_shown or content.choices.view):
+                content = replace(content, choices=replace(content.choices, view="paper"))
+            return blank_claims(content.case, content.one_value, content.paper)
+
+        return self._using(claims)
 
     def _repr_html_(self) -> str:
         return self._text("notebook", fragment=True)

@@ -191,9 +191,9 @@ def test_a_worksheet_on_the_tree_is_marked_once_filled_in():
 
     report = ep.Report("hull-put", worksheet=True)
     assert not re.search(
-        r"4\.48|56\.1|2\.16|0\.507|Starred", report.render() + report.blank_claims()
+        r"4\.48|56\.1|2\.16|0\.507|Starred", report.render() + report.blank_claims(as_shown=True)
     )
-    verdicts = ep.check("hull-put", filled(report.blank_claims(), answer))
+    verdicts = ep.check("hull-put", filled(report.blank_claims(as_shown=True), answer))
     assert [verdict.status for verdict in verdicts] == ["correct"] * (5 + 20 + 21 + 3 * 15)
 
 
@@ -215,5 +215,5 @@ def test_a_worksheet_with_costs_is_marked_in_its_own_money(name, money):
         at = paths[place][party]
         return [at["cash"], at["shares"]] if letter == "hedge" else at[letter]
 
-    blank = ep.Report(case, worksheet=True, money=money).blank_claims()
+    blank = ep.Report(case, worksheet=True, money=money).blank_claims(as_shown=True)
     assert {verdict.status for verdict in ep.check(case, filled(blank, answer))} == {"correct"}

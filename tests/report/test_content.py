@@ -115,8 +115,10 @@ def test_a_lapse_instant_stands_for_its_node_in_the_tree_view():
     assert lapse == own and "lists 1 of the 21 nodes" in own
 
 
-def test_the_papers_view_asks_what_the_release_asked():
-    claims = tomllib.loads(ep.Report("bermudan", view="paper").blank_claims())["claims"]
+def test_blank_claims_are_the_papers_unless_asked_for_as_shown():
+    report = ep.Report("bermudan", worksheet=True)
+    assert list(tomllib.loads(report.blank_claims(as_shown=True))["claims"]) == ["price", "tree"]
+    claims = tomllib.loads(report.blank_claims())["claims"]
     assert list(claims) == ["ask", "bid", "seller", "buyer"]
     assert list(claims["buyer"]) == ["tau", "w", "v", "u", "z", "hedge", "P", "S"]
 

@@ -126,6 +126,8 @@ def _defaults(case: Case) -> Iterator[tuple[str, Mapping[str, Any]]]:
     if find_arbitrage(case.unchecked_market):
         yield "an arbitrage problem", {"arbitrage": dict.fromkeys(arbitrage.KEYS, "")}
     with suppress(LimitError):
-        blank = parse_document(Report(case, worksheet=True).blank_claims().encode(), "x.toml", [])
+        blank = parse_document(
+            Report(case, worksheet=True).blank_claims(as_shown=True).encode(), "x.toml", []
+        )
         yield "the case's worksheet", claims_in(blank)
     yield "a case too large for a worksheet", dict.fromkeys(SIDES, "")

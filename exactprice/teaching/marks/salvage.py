@@ -15,14 +15,13 @@ from contextlib import suppress
 from typing import Any
 
 from exactprice.casefile.document import parse_document
-from exactprice.casefile.toml_errors import explain
+from exactprice.casefile.toml_errors import CURLY_QUOTES, explain
 from exactprice.errors import InputError
 from exactprice.text import one_line
 
 Key = tuple[str, ...]
 
 _LONGEST_STATEMENT = 250  # lines
-_CURLY_QUOTES = str.maketrans("“”„‘’", '"""' + "''")
 _NAME = r"""(?:[\w+#/-]+|"[^"\n]*"|'[^'\n]*')"""
 _DOTTED = rf"{_NAME}(?:[ \t]*\.[ \t]*{_NAME})*"
 _ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=")
@@ -66,7 +65,7 @@ def salvage(text: str) -> tuple[dict[str, Any], dict[str, str]]:
 
 def _straightened(line: str) -> str:
     """Curly quotes that are part of a readable line's text stay."""
-    straight = line.translate(_CURLY_QUOTES)
+    straight = line.translate(CURLY_QUOTES)
     return line if straight == line or _statement([line])[0] else straight
 
 

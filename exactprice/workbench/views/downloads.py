@@ -51,7 +51,7 @@ def _answers(scene: Scene) -> Iterator[str]:
 
 
 def _blank_claims(scene: Scene) -> Iterator[str]:
-    yield _as_seen(scene, worksheet=True).blank_claims()
+    yield _as_seen(scene, worksheet=True).blank_claims(as_shown=True)
 
 
 def _is_certified_exactly(case: Case) -> bool:
