@@ -120,10 +120,10 @@ def costs(steps=1000):
 
 
 def two_cores():
-    case = paper_case("bull-binomial", 1500, "2%")
+    case = ep.binomial(ep.put(100, settlement="cash"), **TEXTBOOK, steps=1000, cost="0.25%")
     yield ["elapsed time / one side after the other", *RATIO]
     yield compared(
-        "bull-binomial at 2%, 1,500 steps",
+        "the put settled in cash, 1,000 steps at 0.25%",
         partial(ep.price, case),
         lambda: [ep.price_side(case, side) for side in ("ask", "bid")],
         lambda together, apart: [together.ask, together.bid] == apart,

@@ -157,6 +157,27 @@ def test_the_first_pass_is_the_last(monkeypatch, changes, digits, cost):
     assert len(passes) == 1
 
 
+@pytest.mark.parametrize(
+    ("model", "option"),
+    [
+        ({"up": 10**12, "down": "1/2", "probability": "1/2"}, {"payoff": "put", "strike": 100}),
+        ({"up": 2, "down": "1/2000", "step_rate": "-99.9%"}, {"payoff": "put", "strike": 100}),
+        ({"up": 2, "step_rate": "1/3"}, {"cash": "min(S, 10^6000)"}),
+    ],
+)
+def test_huge_factors_and_far_cuts(model, option):
+    case = ep.Case(model={"spot": 100, "steps": 9, **model}, option=option)
+    quantity = quantities(case.market)[-1]
+    enclosed, exact = (ep.price_side(case, quantity, method=m) for m in ("enclose", "exact"))
+    assert enclosed.lower <= exact.exact <= enclosed.upper
+
+
+def test_a_tower_of_powers_is_refused():
+    option = ep.option(cash="(" * 7 + "S" + "^16)" * 7 + "^16")
+    with pytest.raises(ep.InputError):
+        ep.price(ep.binomial(option, steps=3, spot=100, up=2), method="enclose")
+
+
 def test_a_spread_too_small_for_the_integers():
     case = ep.binomial(ep.put(10), steps=8, spot=10, up="9/8", cost="10^-30")
     coarse, exact = ep.price(case, precision=20), ep.price(case)

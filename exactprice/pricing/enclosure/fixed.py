@@ -120,6 +120,8 @@ class Ball(FieldElement):
         if abs(exponent) > 16:
             raise TooCloseError
         base = self if exponent >= 0 else self.reciprocal()
+        if base.size.bit_length() * abs(exponent) > 4 * self.bits + 1024:
+            raise TooCloseError  # exact numbers have a limit on their size, and balls have none
         return math.prod([base] * abs(exponent), start=ONE)
 
     def reciprocal(self) -> Ball:

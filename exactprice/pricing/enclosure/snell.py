@@ -23,6 +23,8 @@ from exactprice.pricing.expectation import Quantity
 from exactprice.progress import Advance
 from exactprice.rational import ZERO
 
+_USUAL_PAYOFF_BITS = 32
+
 
 class _Step(NamedTuple):
     discount: Ball
@@ -50,6 +52,9 @@ def enclose_snell(
     dates = sorted(market.option.exercise or range(lattice.steps + 1))
     worth, last = Worth(market.option, ladder), dates[-1]
     constant, slope = worth.growth(dates)
+    if (length := (constant + int(slope)).bit_length()) > _USUAL_PAYOFF_BITS:
+        ladder = Ladder(lattice, bits + length)  # the weights' error is multiplied by the payoff
+        worth = Worth(market.option, ladder)
 
     # Steps are alike if the bond grows alike, so each kind is worked out once.
     growth, firsts = lattice.carry.growth, dict[mpq, int]()
@@ -158,8 +163,8 @@ def _gain(step: _Step, ladder: Ladder) -> Ball:
 
 def _above_one(factors: Sequence[tuple[Ball, int]]) -> int:
     """A bound on the product of any of these factors, each of which comes so many times."""
-    logarithm = sum((max(factor.upper - 1, ZERO) * count for factor, count in factors), ZERO)
-    return 1 << math.ceil(logarithm * mpq(3, 2))
+    logarithms = (log2_above(factor) * count for factor, count in factors if factor.upper > 1)
+    return 1 << math.ceil(sum(logarithms, ZERO))
 
 
 def _spread(step: _Step, ladder: Ladder, is_tilted: bool) -> Spread:

@@ -176,7 +176,7 @@ def _worth(option: Option) -> Amount:
     cash, shares = option.amounts
 
     def evaluate(values: Mapping[str, Any]) -> mpq:
-        worth = cash.evaluate(values) + shares.evaluate(values) * values["S"]
+        worth = values["S"] * shares.evaluate(values) + cash.evaluate(values)
         return max(worth, ZERO) if option.lapse else worth
 
     return Amount(option.variables | {"S"}, evaluate, cash.is_expression and shares.is_expression)
