@@ -34,12 +34,10 @@ def judge_exercise(rework: Rework, given: Any) -> Verdict:
 
 def _verdict(rework: Rework, listed: list[str]) -> Verdict:
     model = rework.model
-    missed = [
-        name
-        for name, fork in model.forks.items()
-        if fork.successors and name not in listed and _advantage(rework, name) > 0
-    ]
-    extra = [name for name in listed if _advantage(rework, name) < 0]
+    asked = (x for x, fork in reversed(model.forks.items()) if fork.successors or x in listed)
+    signs = {name: _advantage(rework, name) for name in asked}  # each may rest on later ones
+    missed = [name for name in reversed(signs) if name not in listed and signs[name] > 0]
+    extra = [name for name in listed if signs[name] < 0]
     if not missed and not extra:
         return _QUESTION.verdict(Status.CORRECT, _named(listed) or "none")
     statuses = {_excuse(rework, name, name in listed) for name in missed + extra}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import TypeVar
 
 from gmpy2 import mpq
@@ -41,6 +42,7 @@ class Truth:
         self._listed: dict[Key, list[Route]] = {}
         self._holding: dict[Key, list[Route]] = {}
         self._spans: dict[Key, Span] = {}
+        self._ties: dict[str, bool] = {}
 
     def for_work(self, written: Mapping[Key, int | None]) -> Truth:
         """With the routes open to a person who wrote these numbers down, to so many places."""
@@ -66,7 +68,31 @@ class Truth:
         span = self.span(key)
         if span.low > 0 or span.high < 0 or span.low == span.high:
             return (span.low > 0) - (span.high < 0)
-        return sign(self.exact(key))
+        if key.quantity == "gain" and key.node not in self._ties:
+            self._ties[key.node] = self._is_a_plain_tie(key.node)
+        return 0 if key.quantity == "gain" and self._ties[key.node] else sign(self.exact(key))
+
+    def _is_a_plain_tie(self, name: str) -> bool:
+        """Whether the payoff is one portfolio here and at each next node, and is taken there.
+
+        Its worth is then a martingale. With no interest that is so over much of a put's tree,
+        where the exact working would be slow.
+        """
+        model, following = self.model, self.model.forks[name].successors
+        if not following or (model.tree.probabilities and not self._is_risk_neutral):
+            return False
+        nodes = [model.tree[each] for each in (name, *following)]
+        worths = [(x.payoff.cash + x.payoff.shares * x.bid, x.bid) for x in nodes if x.payoff]
+        is_one_portfolio = len(worths) == len(nodes) and any(
+            all(a - shares * x == b - shares * y for (a, x), (b, y) in pairwise(worths))
+            for shares in (-1, 1)
+        )
+        gains = (Key("gain", each) for each in following)
+        return is_one_portfolio and all(not model.has(x) or self.sign(x) >= 0 for x in gains)
+
+    @cached_property
+    def _is_risk_neutral(self) -> bool:
+        return bool(self.model.lattice and self.model.lattice.is_risk_neutral)
 
     def routes(self, key: Key) -> list[Route]:
         """Those that hold in this model."""
@@ -78,7 +104,7 @@ class Truth:
 
     @cached_property
     def _working(self) -> dict[str, Worked]:
-        return working(deferred_tree(self.model.tree, self.model.option))
+        return working(deferred_tree(self.model.tree))
 
     def _to(self, key: Key) -> list[Route]:
         if key not in self._listed:

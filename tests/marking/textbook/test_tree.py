@@ -218,3 +218,12 @@ def test_every_wrong_number_has_a_hint_that_holds_the_answer_back():
 def test_a_wrong_price_is_answered_in_its_own_decimals():
     assert "which is 1.36." in judge(SHREVE, {"price": "1.40"})[0].detail
     assert "which is 9/2 = 4.5." in judge("clinical", {"ask": "4.9"})[0].detail
+
+
+@pytest.mark.parametrize("settlement", ["physical", "cash"])
+def test_with_no_interest_a_put_is_never_exercised_early(settlement):
+    """Deep in the money, waiting ties with exercise, which no number of digits can show."""
+    model = {"spot": 50, "volatility": "30%", "maturity": 1, "steps": 25, "tree": "tian"}
+    case = {"model": model, "option": {**PUT["option"], "settlement": settlement}}
+    for listed, status in ([], CORRECT), (["d20"], CORRECT), (["ud"], WRONG):
+        assert marked(case, exercise=listed)["exercise"].status is status
