@@ -130,12 +130,13 @@ class Triangle:
 
     def is_a_branch(self) -> bool:
         """Whether its root is at step 1 of a larger triangle."""
-        row, column = self.root
-        return any(
-            self.grid.numbers.get((row - down, column - right))
-            and replace(self, root=(row - down, column - right)).is_filled(self.steps + 1)
-            for down, right in self.layout.tips(1, self.branches)
-        )
+        (row, column), numbers = self.root, self.grid.numbers
+        for down, right in self.layout.tips(1, self.branches):
+            larger = replace(self, root=(row - down, column - right), steps=self.steps + 1)
+            rest = larger.cells - self.cells - {larger.root}
+            if numbers.get(larger.root) and all(map(self.grid.body.get, rest)):
+                return True
+        return False
 
     def overlaps(self, other: Triangle) -> bool:
         return self.grid is other.grid and not self.cells.isdisjoint(other.cells)

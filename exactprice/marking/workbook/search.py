@@ -47,6 +47,8 @@ def find_triangles(
             shapes = [s for s in shapes if kind not in chosen or not s.overlaps(chosen[kind])]
     if "stock" in chosen and "stock" not in given and like.leaves_out_dividends(chosen["stock"]):
         del chosen["stock"]
+    if "stock" in chosen and "value" in chosen and "value" not in given:
+        _require_no_doubt(chosen["value"], chosen["stock"], like)
     if "value" in chosen or "value" in given:
         return chosen
     for shape in (s for grid in grids for s in outlines(grid, like.branches, chosen.values())):
@@ -60,6 +62,16 @@ def find_triangles(
         for kind, each in chosen.items()
         if kind in given or kind in kinds_named(each) or ("stock" in chosen and kind != "wait")
     }
+
+
+def _require_no_doubt(values: Triangle, stock: Triangle, like: Likeness) -> None:
+    """A few cells with a slip can be joined up in several ways, so an odd way is not trusted."""
+    is_odd = (values.layout, values.is_upside_down) != (stock.layout, stock.is_upside_down)
+    if is_odd and like.steps <= 2 and like.of(values, "value") < _ALL_BUT_RIGHT:
+        raise InputError(
+            f"the values may be in {values}, but that is not laid out as the stock in {stock} is. "
+            f"Name their range, as in --range value={values}"
+        )
 
 
 def _by_likeness(

@@ -274,3 +274,14 @@ def test_flags_and_the_odds_of_each_node_are_not_blamed(steps, is_sideways):
     cells = {place[:: -1 if is_sideways else 1]: number for place, number in cells.items()}
     verdicts, notes = judged(csv(cells), case)
     assert all(verdict.passes() for verdict in verdicts) and "left unread" in notes
+
+
+def test_a_few_cells_that_join_up_in_two_ways_are_not_guessed_at():
+    """The tree is staggered among zeros, and its last value should be 0, not −3."""
+    model = {"spot": 48, "volatility": "0.32", "maturity": "0.62", "steps": 1}
+    model |= {"continuous_rate": "0.03", "dividend_yield": "0.06"}
+    case = {"model": model, "option": {"payoff": "call", "strike": 50, "exercise": "european"}}
+    sheet = b"0,61.75,,0,11.75\n48,0,,2.87,0\n0,37.31,,0,-3"
+    with pytest.raises(ep.InputError, match="not laid out as the stock"):
+        judged(sheet, case)
+    assert wrong_cells(judged(sheet, case, value="D1:E3")[0]) == ["E3"]
