@@ -92,8 +92,11 @@ def judge_workbook(
             notes.append(f"{name} is read from {cell[0].address(cell[1])}.")
     notes += unread
     if "value" not in triangles and "value" not in given:
-        notes.append("No triangle of values was found.")
-        verdicts.append(_on_missing_values(grids, taken, like))
+        notes.append(
+            "No triangle of values was found. Name its range, as in --range value=B10:G15."
+        )
+        if not any(verdict.is_false for verdict in verdicts):  # a slip may have disguised them
+            verdicts.append(_on_missing_values(grids, taken, like))
     return with_first_error(verdicts)
 
 
