@@ -10,7 +10,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from exactprice import limits
-from exactprice.casefile.carry import CARRY_KEYS, RATES, UNDERLYINGS, read_carry
+from exactprice.casefile.carry import CARRY_KEYS, UNDERLYINGS, read_carry
 from exactprice.casefile.clock import Clock
 from exactprice.casefile.hints import MODEL_HINTS
 from exactprice.casefile.moves import MOVE_KEYS, read_kind, read_moves
@@ -23,8 +23,6 @@ from exactprice.market import Lattice
 from exactprice.market.dropping import DroppingLattice
 from exactprice.market.schedule import Schedule
 from exactprice.rational import ZERO, brief
-
-__all__ = ["MODEL_KEYS", "RATES", "read_model"]
 
 MODEL_KEYS = (
     *("kind", "steps", "spot", *MOVE_KEYS, "maturity", "days_per_year", *CARRY_KEYS),

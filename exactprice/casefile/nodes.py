@@ -12,8 +12,6 @@ from exactprice.errors import InputError, located, quoted, spelled, suggestion
 from exactprice.market import Portfolio, Site
 from exactprice.rational import ZERO, brief
 
-__all__ = ["NODE_HINTS", "NODE_KEYS", "read_nodes"]
-
 NODE_KEYS = ("price", "bid", "ask", "cash", "shares", "exercise", "next", "step_rate", "dividend")
 
 

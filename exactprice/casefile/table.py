@@ -5,7 +5,8 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from exactprice.casefile.cells import decimal_mark, read_cell, read_truth
-from exactprice.casefile.nodes import NODE_HINTS, NODE_KEYS
+from exactprice.casefile.hints import NODE_HINTS
+from exactprice.casefile.nodes import NODE_KEYS
 from exactprice.casefile.section import key_hint
 from exactprice.casefile.sheets import DELIMITERS, Row, Sheet, csv_rows
 from exactprice.errors import InputError, located, quoted

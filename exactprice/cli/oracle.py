@@ -10,8 +10,9 @@ from exactprice.casefile.trees import TREES
 from exactprice.cli import common
 from exactprice.errors import InputError, UndecidedError
 from exactprice.files import write_file
+from exactprice.marking.written import read_tolerance
 from exactprice.oracle import Support, results, running, trials
-from exactprice.oracle.judging import DEFAULT_TOLERANCE, read_tolerance
+from exactprice.oracle.judging import DEFAULT_TOLERANCE
 from exactprice.oracle.plain.naming import Overrides, literal
 from exactprice.oracle.plain.reading import ORDERS
 from exactprice.oracle.program import Program

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from exactprice.casefile import Case
-from exactprice.casefile.model import RATES
+from exactprice.casefile.carry import RATES
 from exactprice.casefile.trees import TREES
 from exactprice.errors import InputError
 from exactprice.market import Lattice

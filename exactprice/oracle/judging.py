@@ -14,10 +14,11 @@ from gmpy2 import mpq
 
 from exactprice.casefile.trees import TREES
 from exactprice.errors import InputError, quoted
+from exactprice.marking.written import read_tolerance
 from exactprice.oracle.trial import Trial, as_double, exactly
 from exactprice.oracle.working import first_divergence
 from exactprice.pricing.induction import PARTIES, Side
-from exactprice.rational import ZERO, Number, rational, significant
+from exactprice.rational import ZERO, Number, significant
 
 DEFAULT_TOLERANCE = "1e-9"
 """As a part of the trial's scale."""
@@ -157,9 +158,3 @@ def _divergences(
 
 def _working(answer: Mapping[str, Any], side: Side) -> Any:
     return next((value for key, value in answer.items() if str(key).lower() == PARTIES[side]), None)
-
-
-def read_tolerance(tolerance: Number) -> mpq:
-    if (value := rational(tolerance)) < 0:
-        raise InputError("the tolerance cannot be negative")
-    return value

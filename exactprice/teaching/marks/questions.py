@@ -71,8 +71,8 @@ class Questions:
         return question
 
 
-def claims_in(document: Mapping[str, Any]) -> dict[str, Any]:
-    """Under `[claims]`, or else written without that prefix."""
+def answers_in(document: Mapping[str, Any]) -> dict[str, Any]:
+    """All that is not the case. An unknown or repeated key must not cost the other answers."""
     others = (*MARKET_KEYS, "format", "title", "lesson", "claims")
     with located("[claims]"):
         claims = as_table(document.get("claims", {}))
@@ -83,7 +83,7 @@ def set_questions(
     case: Case, given: Mapping[str, Any] | str | os.PathLike[str] | None
 ) -> Questions:
     source, document = _chosen(case, given)
-    claims, notes = claims_in(document), []
+    claims, notes = answers_in(document), []
     verdicts = judge(case, claims)
     with located(f"the questions of {source}"):
         if error := next((verdict.error for verdict in verdicts if verdict.error), None):
@@ -119,7 +119,7 @@ def _defaults(case: Case) -> Iterator[tuple[str, Mapping[str, Any]]]:
     with suppress(InputError, ValueError):
         beside = Path(case.source).with_name(f"{Path(case.source).stem}-claims.toml")
         document = read_document(beside, [])
-        if is_blank(claims_in(document) | {"money": ""}) and not differences(case, document):
+        if is_blank(answers_in(document) | {"money": ""}) and not differences(case, document):
             yield str(beside), document
     if case.document.get("claims") and "lesson" not in case.document:
         yield "the case's [claims]", case.document
@@ -129,5 +129,5 @@ def _defaults(case: Case) -> Iterator[tuple[str, Mapping[str, Any]]]:
         blank = parse_document(
             Report(case, worksheet=True).blank_claims(as_shown=True).encode(), "x.toml", []
         )
-        yield "the case's worksheet", claims_in(blank)
+        yield "the case's worksheet", answers_in(blank)
     yield "a case too large for a worksheet", dict.fromkeys(SIDES, "")

@@ -12,7 +12,7 @@ from exactprice.errors import InputError, spelled
 from exactprice.marking import Question
 from exactprice.marking.written import is_blank
 from exactprice.teaching.marks.copies import differences
-from exactprice.teaching.marks.questions import Questions, claims_in
+from exactprice.teaching.marks.questions import Questions, answers_in
 from exactprice.teaching.marks.salvage import salvage
 from exactprice.text import one_line
 
@@ -54,7 +54,7 @@ def read_script(path: Path, questions: Questions, encoding: str | None) -> Scrip
     if changes := differences(questions.case, document):
         script.flags.append(f"its copy of the case differs, and was not used: {some(changes)}")
     unasked, quantities = [], {each.quantity for each in questions.listed if not each.party}
-    for answer in _answers({"money": questions.money, **claims_in(document)}):
+    for answer in _answers({"money": questions.money, **answers_in(document)}):
         # The marker sorts out the nodes of a tree, where one answer may be a whole row.
         is_in_tree = answer.key[0] == "tree" and answer.question.quantity in quantities
         if is_in_tree or answer.key == ("money",) or questions.answered_by(answer.question):
