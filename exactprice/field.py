@@ -7,7 +7,7 @@ numbers, and on rational functions of a parameter.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, ClassVar, TypeAlias, TypeGuard
 
 from gmpy2 import mpq, mpz
 
@@ -31,6 +31,9 @@ class FieldElement(_Base):
     """A member of an ordered field that contains the rationals."""
 
     __slots__ = ()
+
+    takes_reals: ClassVar[bool] = False
+    """Whether an irrational number should leave it to this type to add or multiply the two."""
 
     @abstractmethod
     def __add__(self, other: mpq | int, /) -> mpq: ...

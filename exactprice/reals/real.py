@@ -68,11 +68,15 @@ class Real(FieldElement):
     def __add__(self, other: mpq | int, /) -> mpq:
         if other is ZERO:
             return self
+        if isinstance(other, FieldElement) and other.takes_reals:
+            return other + self
         return _sum([*self.form, *form_of(other)])
 
     def __mul__(self, other: mpq | int, /) -> mpq:
         if not isinstance(other, FieldElement):
             return _sum((monomial, size * other) for monomial, size in self.form)
+        if other.takes_reals:
+            return other * self
         if len(self.form) * len(form_of(other)) > _MOST_TERMS:
             return _unexpanded(self, ONE) * _unexpanded(other, ONE)
         return _sum(

@@ -60,6 +60,7 @@ class Ball(FieldElement):
     """A number within `radius` of `centre`, both in units of 2^−bits: a quick, safe stand-in."""
 
     __slots__ = ("bits", "centre", "radius")
+    takes_reals = True
 
     def __init__(self, centre: int, radius: int, bits: int) -> None:
         self.centre, self.radius, self.bits = centre, radius, bits

@@ -62,6 +62,7 @@ class _Symbol(FieldElement):
     """A line in S."""
 
     __slots__ = ("line", "stretch")
+    takes_reals = True
 
     def __init__(self, line: Line, stretch: _Stretch) -> None:
         self.line, self.stretch = line, stretch
