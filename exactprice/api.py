@@ -74,7 +74,7 @@ def solve(case: CaseLike, *, stated: bool = False) -> Solution:
         )
         if stated or case.tree.is_rational:
             return Solution(deferred_tree(case.tree, case.option), title=case.title)
-        near = stand_in(case.tree, case.lattice, case.option)
+        near = stand_in(case.tree, case.option)
         return Solution(near.tree, near, case.title)
 
 

@@ -36,10 +36,11 @@ class StandIn:
         )
 
 
-def stand_in(stated: Tree, lattice: Lattice | None, option: Option) -> StandIn:
+def stand_in(stated: Tree, option: Option) -> StandIn:
     """A stand-in for a tree that is free of arbitrage, and is so itself."""
+    lattice = stated.lattice
     for digits in _DIGITS_TO_TRY:
-        tree = _stand_in_tree(stated, lattice, option, digits)
+        tree = _stand_in_tree(stated, option, digits)
         samples = [stated.root] if lattice and not lattice.additive else stated
         is_close = all(_keeps_gaps(stated, tree, node) for node in samples)
         if is_close and all(0 < node.bid <= node.ask for node in tree) and not find_arbitrage(tree):
@@ -58,10 +59,10 @@ def _keeps_gaps(stated: Tree, near: Tree, node: Node) -> bool:
     return all(not gap or abs(close - gap) * 10**6 <= abs(gap) for gap, close in pairs)
 
 
-def _stand_in_tree(stated: Tree, lattice: Lattice | None, option: Option, digits: int) -> Tree:
-    near = (
-        stated if lattice is None else lattice_market(_near_lattice(lattice, digits), option).tree()
-    )
+def _stand_in_tree(stated: Tree, option: Option, digits: int) -> Tree:
+    near = stated
+    if stated.lattice:
+        near = lattice_market(_near_lattice(stated.lattice, digits), option).tree()
     twins = _twins(stated, near)
 
     def rational_node(node: Node) -> Node:
