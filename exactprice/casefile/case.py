@@ -115,6 +115,7 @@ class Case(Displayed):
         """The discounted market, free of arbitrage and with an exercise date on every path."""
         market = self.unchecked_market
         with self.blamed():
+            # `find_arbitrage` cannot assume this of a tree, whose quotes may have been changed.
             if not (self.lattice and self.lattice.straddles_the_bond):
                 require_no_arbitrage(market)
             if not isinstance(market, LatticeMarket):
