@@ -1,20 +1,18 @@
 """What makes a market an example of each topic. Each function gives the evidence, or None."""
 
-from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from exactprice.functions import Line, PiecewiseLinear, minimum
+from exactprice.functions import Line, PiecewiseLinear
 from exactprice.market import Node, Path, Portfolio, Process
 from exactprice.market.paths import unfold
-from exactprice.pricing.induction import BUYER, every_node, price_from
 from exactprice.pricing.pure import PureStopping
 from exactprice.pricing.solution import Solution
 from exactprice.rational import ZERO
 from exactprice.teaching.exercises.markets import european
-from exactprice.teaching.proofs.gaps import convex_hull
+from exactprice.teaching.proofs.gaps import convex_bid
 
 
 def pure_shortfall(solution: Solution) -> PureStopping | None:
@@ -27,8 +25,7 @@ def convex_promise(solution: Solution) -> mpq | None:
     """The bid that would come of making each z convex, if that is more than the true bid."""
     if all(at.z.is_convex for at in solution.buyer.values()):
         return None
-    convex = replace(BUYER, combine=lambda v, u: convex_hull(minimum(v, u)))
-    promised = price_from(every_node(solution.tree, convex)[solution.tree.root.name].z, "bid")
+    promised = convex_bid(solution.tree)
     return promised if promised > solution.bid else None
 
 

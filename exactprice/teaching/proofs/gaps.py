@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+from gmpy2 import mpq
+
 from exactprice.errors import LimitError
 from exactprice.functions import Concave, PiecewiseLinear, concave_cap, minimum
+from exactprice.market import Tree
 from exactprice.pricing.given_stopping import value_of_stopping
 from exactprice.pricing.induction import BUYER, Side, every_node, price_from
 from exactprice.rational import ONE, ZERO, Infinity
@@ -78,8 +81,7 @@ def convex_buyer(case: Witnesses) -> Failure:
         case.solution.bid,
         case.solution.buyer,
     )
-    convex = replace(BUYER, combine=lambda v, u: convex_hull(minimum(v, u)))
-    promised = price_from(every_node(case.tree, convex)[case.tree.root.name].z, "bid")
+    promised = convex_bid(case.tree)
     if promised == bid:
         reason = "Replacing each $z$ by the greatest convex function below it changes no price."
         steps = [step("what convex functions promise, and the bid", promised, "=", bid)]
@@ -105,6 +107,12 @@ def convex_buyer(case: Witnesses) -> Failure:
     )
     walk = shortfalls.best_attempt(case, "bid", -promised)
     return Failure(title, [promise, shortfalls.never_repaid(case, walk)])
+
+
+def convex_bid(tree: Tree) -> mpq:
+    """The bid that would come of making each of the buyer's z convex."""
+    convex = replace(BUYER, combine=lambda v, u: convex_hull(minimum(v, u)))
+    return price_from(every_node(tree, convex)[tree.root.name].z, "bid")
 
 
 def convex_hull(f: PiecewiseLinear) -> PiecewiseLinear:
