@@ -62,8 +62,10 @@ def price(solution: Solution, side: Side, is_dual: bool = False) -> Task:
 
 
 def hedge(solution: Solution, side: Side) -> Task:
-    tree, held = solution.tree, dict[Path, Portfolio](solution.seller_hedge())
-    if side == "bid":
+    tree = solution.tree
+    if side == "ask":
+        held = dict[Path, Portfolio](solution.seller_hedge())
+    else:
         held = {path: at.portfolio for path, at in solution.buyer_hedge().items()}
     sharing: dict[Path, list[Path]] = {}
     for path in held:
