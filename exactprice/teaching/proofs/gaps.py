@@ -21,11 +21,8 @@ _MOST_NODES_TO_SEARCH = 40
 
 
 def pure_stopping(case: Witnesses) -> Failure:
-    title, ask, scenario = (
-        "a holder kept to pure stopping times",
-        case.solution.ask,
-        case.seller_scenario,
-    )
+    title = "a holder kept to pure stopping times"
+    ask, scenario = case.solution.ask, case.seller_scenario
     left = scenario.unexercised()
     mixed = [path for path in scenario.falls() if left[path]]
     if not mixed:
@@ -76,11 +73,8 @@ def pure_stopping(case: Witnesses) -> Failure:
 
 
 def convex_buyer(case: Witnesses) -> Failure:
-    title, bid, functions = (
-        "the buyer's functions made convex",
-        case.solution.bid,
-        case.solution.buyer,
-    )
+    title = "the buyer's functions made convex"
+    bid, functions = case.solution.bid, case.solution.buyer
     promised = convex_bid(case.tree)
     if promised == bid:
         reason = "Replacing each $z$ by the greatest convex function below it changes no price."

@@ -154,10 +154,8 @@ def other_trades(case: Witnesses) -> Failure:
 
 def other_dates(case: Witnesses) -> Failure:
     """The buyer's trades protect the buyer's stopping time, and not every other."""
-    title, hedge = (
-        "a buyer who makes the same trades, but exercises at another time",
-        case.buyer_hedge,
-    )
+    title = "a buyer who makes the same trades, but exercises at another time"
+    hedge = case.buyer_hedge
     margins = {
         path: checks.margin(case.node(path), hedge[path], 1)
         for path in case.paths
