@@ -47,12 +47,10 @@ def new_panel(title: str, variable: str) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def add_legend(figure: Figure, axes: Axes, columns: int = 3) -> None:
+def add_legend(figure: Figure, axes: Axes) -> None:
     if entries := legend_entries(axes):
         options: Any = {"columnspacing": 1, "handletextpad": 0.5, "borderaxespad": 0}
-        figure.legend(
-            entries.values(), entries.keys(), loc="lower center", ncols=columns, **options
-        )
+        figure.legend(entries.values(), entries.keys(), loc="lower center", ncols=3, **options)
 
 
 def legend_entries(axes: Axes) -> dict[str, Any]:
