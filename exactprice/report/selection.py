@@ -79,6 +79,15 @@ class Selection:
         return self.solution.mixed_stopping(self.along)
 
     @cached_property
+    def stops_by_node(self) -> dict[str, list[MixedStop]]:
+        """The seller's stop on each path to a node that has positive probability."""
+        stops: dict[str, list[MixedStop]] = {}
+        for path, at in self.mixed_stopping.items():
+            if at.P:
+                stops.setdefault(path[-1], []).append(at)
+        return stops
+
+    @cached_property
     def mixing(self) -> dict[Path, MixedStop]:
         """Where, with positive probability, the seller's χ splits what is left."""
         return {p: at for p, at in self.mixed_stopping.items() if 0 < at.chi < at.left and at.P}

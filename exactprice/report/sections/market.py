@@ -83,11 +83,8 @@ def _summary(selection: Selection) -> str:
 def quotes_diagram(selection: Selection) -> Diagram:
     """The quotes as a trader would see them, with the seller's χ if that is no secret."""
     tree, choices = selection.solution.tree, selection.choices
-    mixed: dict[str, list[MixedStop]] = {}
-    if "ask" in choices.sides and not (choices.worksheet or selection.along):
-        for path, at in selection.mixed_stopping.items():
-            if at.P:
-                mixed.setdefault(path[-1], []).append(at)
+    shows_chi = "ask" in choices.sides and not (choices.worksheet or selection.along)
+    mixed = selection.stops_by_node if shows_chi else {}
     money = DISCOUNTED if choices.money == "discounted" else DATED
     return tree_of_quotes(
         tree, tree.steps - bool(selection.lapses), money, selection.anchors, mixed

@@ -1,6 +1,6 @@
 """What is written in the boxes of a tree: a textbook's values, or the quotes with χ."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from gmpy2 import mpq
 
@@ -71,11 +71,3 @@ def with_chi(box: Part, stops: Sequence[MixedStop], style: Style) -> Part:
     chi = style.written(weights[0], is_ratio=True) if is_one else "by path"
     mark = MIXED if any(0 < at.chi < at.left for at in stops) else EXERCISED
     return box | {"outcome": ("χ", chi), "mark": mark}
-
-
-def by_node(mixed: Mapping[tuple[str, ...], MixedStop]) -> dict[str, list[MixedStop]]:
-    stops: dict[str, list[MixedStop]] = {}
-    for path, at in mixed.items():
-        if at.P:
-            stops.setdefault(path[-1], []).append(at)
-    return stops

@@ -147,7 +147,7 @@ class _Explored(Scene):
         return self.picture(contents, caption)
 
     def _quotes(self) -> Part:
-        stops = boxes.by_node(self.stopping.mixed_stopping)
+        stops = self.stopping.stops_by_node
         quoted, payoffs = boxes.quotes(self.drawn.values(), self.money, self.style)
         contents = {
             name: boxes.with_chi(box, stops.get(name, []), self.style)
