@@ -11,7 +11,8 @@ from gmpy2 import mpq
 
 from exactprice.casefile import Case
 from exactprice.formulas.roots import Coefficients, Root, roots_near, sample_between
-from exactprice.formulas.traced import Advance, Judge, Polynomial, Traced, identical
+from exactprice.formulas.traced import Judge, Polynomial, Traced, identical
+from exactprice.progress import Advance
 
 T = TypeVar("T")
 

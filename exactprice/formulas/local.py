@@ -22,9 +22,10 @@ from exactprice.display import Displayed
 from exactprice.errors import InputError, LimitError
 from exactprice.field import FieldElement, ForeignNumberError, sign
 from exactprice.formulas.keys import value_at
-from exactprice.formulas.traced import Advance, Judge, Polynomial, expression, watched
+from exactprice.formulas.traced import Judge, Polynomial, expression, watched
 from exactprice.formulas.writing import as_repr, as_text
 from exactprice.pricing.induction import ALGORITHMS, SIDES, every_node, price_from
+from exactprice.progress import Advance, unwatched
 
 _MOST_TIES = 4
 _RELATIONS = {(1,): sympy.Gt, (-1,): sympy.Lt, (0,): sympy.Eq, (0, 1): sympy.Ge, (0, -1): sympy.Le}
@@ -56,7 +57,7 @@ class _Run(NamedTuple):
 class _PointJudge(Judge):
     """Decides each irreducible factor at the case's values, unless told what to assume."""
 
-    def __init__(self, case: Case, names: Sequence[str], advance: Advance = lambda _: None) -> None:
+    def __init__(self, case: Case, names: Sequence[str], advance: Advance = unwatched) -> None:
         super().__init__(case, names, advance)
         self.values = [value_at(case, key) for key in self.keys]
         if any(isinstance(value, FieldElement) for value in self.values):

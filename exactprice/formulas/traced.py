@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any, TypeAlias
 
@@ -18,11 +18,10 @@ from exactprice.formulas.keys import full_key, symbol_names
 from exactprice.formulas.writing import as_text
 from exactprice.functions.symbols import symbolic
 from exactprice.market import Tree
-from exactprice.progress import tracked
+from exactprice.progress import Advance, tracked
 
 Polynomial: TypeAlias = Any
 """An element of one of sympy's sparse polynomial rings over the integers."""
-Advance: TypeAlias = Callable[[int], object]
 
 _NOT_RATIONAL = (
     "a formula needs a case built from its parameters and rational numbers by + - * / alone. "
