@@ -82,12 +82,12 @@ class Profile:
 
     def support(self, row: Row, start: int, stop: int) -> list[Run[bool]]:
         """The runs on which a condition holds."""
-        found = []
-        for first, last, shape in self._outline(row, self.ladder.prices(row), start, stop):
+        prices, found = self.ladder.prices(row), []
+        for first, last, shape in self._outline(row, prices, start, stop):
             if isinstance(shape, Ball):
                 found += [Run(first, last, True)] * bool(shape.centre)
             else:
-                column = self._column(row, self.ladder.prices(row), first, last)
+                column = self._column(row, prices, first, last)
                 found += [Run(i, i + 1, True) for i, x in enumerate(column.values, first) if x]
         return joined(found)
 
