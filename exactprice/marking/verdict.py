@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, TypeVar
 
@@ -110,3 +110,12 @@ class Question:
                 return reader(given)
         except InputError as error:
             return self.unreadable(error)
+
+
+def with_first_error(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    listed = list(verdicts)
+    for index, verdict in enumerate(listed):
+        if verdict.status is Status.WRONG:
+            listed[index] = replace(verdict, is_first_error=True)
+            break
+    return listed

@@ -25,7 +25,7 @@ from exactprice.marking.paper.own_trees import Numbers, rounded_trees
 from exactprice.marking.paper.rules import is_finite
 from exactprice.marking.paper.setting import Setting
 from exactprice.marking.paper.shapes import Claimed
-from exactprice.marking.verdict import Question, Status, Verdict
+from exactprice.marking.verdict import Question, Status, Verdict, with_first_error
 from exactprice.marking.written import typed
 from exactprice.pricing.induction import Algorithm, F, NodeFunctions, price_from
 from exactprice.pricing.restating import in_own_terms
@@ -57,11 +57,7 @@ class FunctionMarking(Generic[F]):
             replace(self._judge(letter, node), given=self.texts[letter, node.name])
             for letter, node in self._steps()
         ]
-        for index, verdict in enumerate(verdicts):
-            if verdict.status is Status.WRONG:
-                verdicts[index] = replace(verdict, is_first_error=True)
-                break
-        return verdicts + self.unread
+        return with_first_error(verdicts) + self.unread
 
     def prices(self) -> Ways[mpq]:
         """The prices that the person's own functions give."""

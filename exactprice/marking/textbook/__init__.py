@@ -13,10 +13,10 @@ from exactprice.casefile.section import Section, as_table
 from exactprice.errors import InputError, located
 from exactprice.marking.textbook.answers import PLACE, Answer, AnswerReader
 from exactprice.marking.textbook.exercise import judge_exercise
-from exactprice.marking.textbook.judging import Judge, lone_price, with_first_error
+from exactprice.marking.textbook.judging import Judge, lone_price
 from exactprice.marking.textbook.model import Key, Model, require_one_value
 from exactprice.marking.textbook.truth import Truth
-from exactprice.marking.verdict import Question, Status, Verdict
+from exactprice.marking.verdict import Question, Status, Verdict, with_first_error
 from exactprice.marking.written import Written, is_blank
 from exactprice.pricing.induction import SIDES
 from exactprice.rational import ZERO

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -160,12 +160,3 @@ def lone_price(case: Case, answer: Answer) -> Verdict:
 
 def _quantity(case: Case) -> Quantity:
     return "value" if case.market.probabilities else "ask"
-
-
-def with_first_error(verdicts: Iterable[Verdict]) -> list[Verdict]:
-    listed = list(verdicts)
-    for index, verdict in enumerate(listed):
-        if verdict.status is Status.WRONG:
-            listed[index] = replace(verdict, is_first_error=True)
-            break
-    return listed

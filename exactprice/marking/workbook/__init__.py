@@ -13,10 +13,10 @@ from exactprice.casefile import CaseLike, load
 from exactprice.casefile.sheets import Place, read_sheets
 from exactprice.errors import InputError, located, quoted, suggestion
 from exactprice.marking.textbook.answers import CONSTANTS, Answer
-from exactprice.marking.textbook.judging import Judge, with_first_error
+from exactprice.marking.textbook.judging import Judge
 from exactprice.marking.textbook.model import Key, Model
 from exactprice.marking.textbook.truth import Truth
-from exactprice.marking.verdict import Question, Status, Verdict
+from exactprice.marking.verdict import Question, Status, Verdict, with_first_error
 from exactprice.marking.workbook.cells import lone_answer, triangle_answers
 from exactprice.marking.workbook.grid import Grid
 from exactprice.marking.workbook.labels import cell_label
