@@ -58,7 +58,7 @@ def mistaken_prices(
 
 def mistakes_giving(case: Case, side: Quantity, claim: Written) -> tuple[str, ...]:
     """The usual mistakes that give this very price, those of work on paper among them."""
-    pricing, (low, high) = _Pricing(case, side), claim.interval
+    pricing = _Pricing(case, side)
     candidates = list(_mistakes(case, side))
     if candidates:
         candidates += _on_paper(case, 6 if claim.places is None else claim.places + 3)
@@ -67,8 +67,8 @@ def mistakes_giving(case: Case, side: Quantity, claim: Written) -> tuple[str, ..
         for mistake in candidates:
             for request in _ROUGH, pricing.fine:
                 price = pricing.of(mistake, request)
-                is_possible = price and price.upper >= low and price.lower <= high
-                if not price or not is_possible or (price.lower >= low and price.upper <= high):
+                is_possible = price and claim.admits_some(price)
+                if not price or not is_possible or claim.admits_all(price):
                     break
             if is_possible:
                 names.append(mistake.name)

@@ -19,9 +19,9 @@ _SPARE_DIGITS = 40
 def judge_price(case: Case, side: Quantity, claim: Written, subject: str = "") -> Verdict:
     """`subject` is the person's word for it, if that is not `side`."""
     question, price = Question(subject or side), _fine_enough(case, side, claim)
-    if _is_right(claim, price):
+    if claim.admits_all(price):
         return question.verdict(Status.CORRECT, str(claim))
-    if _is_possible(claim, price):
+    if claim.admits_some(price):
         detail = (
             f"{claim} agrees with the {question} to {price.digits} places, but the model is "
             "irrational and no more can be proven. Write a decimal to have it judged as a rounding."
@@ -66,16 +66,6 @@ def _fine_enough(case: Case, side: Quantity, claim: Written) -> Price:
         except InputError:
             if request.method != "exact":
                 raise
-        if _is_right(claim, price) or not _is_possible(claim, price):
+        if claim.admits_all(price) or not claim.admits_some(price):
             break
     return price
-
-
-def _is_right(claim: Written, price: Price) -> bool:
-    low, high = claim.interval
-    return price.lower >= low and price.upper <= high
-
-
-def _is_possible(claim: Written, price: Price) -> bool:
-    low, high = claim.interval
-    return price.upper >= low and price.lower <= high

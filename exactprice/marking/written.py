@@ -18,6 +18,7 @@ from gmpy2 import mpq
 
 from exactprice.casefile.section import read_number
 from exactprice.errors import InputError
+from exactprice.pricing.prices import Price
 from exactprice.rational import DECIMAL_NUMBER, ONE, ZERO, Number, plain, rational, with_decimal
 from exactprice.reals import bounds
 from exactprice.reals.intervals import Interval
@@ -65,6 +66,16 @@ class Written:
     def admits(self, truth: mpq) -> bool:
         lower, upper = self.interval
         return lower <= truth <= upper
+
+    def admits_all(self, price: Price) -> bool:
+        """Whether it is right wherever the price lies within its bounds."""
+        lower, upper = self.interval
+        return price.lower >= lower and price.upper <= upper
+
+    def admits_some(self, price: Price) -> bool:
+        """Whether the bounds of the price leave it a chance of being right."""
+        lower, upper = self.interval
+        return price.upper >= lower and price.lower <= upper
 
     def contradicts(self, other: Written) -> bool:
         """Whether they differ at the same places. Nobody rounds one number both up and down."""
