@@ -16,10 +16,10 @@ from exactprice.casefile.trees import TREES
 from exactprice.errors import InputError
 from exactprice.market import Lattice
 from exactprice.market.schedule import Schedule
+from exactprice.marking.written import figure
 from exactprice.pricing.prices import Quantity
-from exactprice.rational import ONE, ZERO, rational
+from exactprice.rational import ONE, ZERO
 from exactprice.reals import exp, log
-from exactprice.reals.printing import to_places
 
 HAND_STEPS = 12
 """Up to this many, the slips that are made only on paper are tried too."""
@@ -163,7 +163,7 @@ def roundings(lattice: Lattice, most_places: int) -> Iterator[Variant]:
             yield Variant(f"p {to}", partial(_with_rounded_p, lattice, places), "value")
         if lattice.additive or places == 1:
             continue
-        moves = tuple(_rounded(move, places) for move in lattice.moves)
+        moves = tuple(figure(move, places) for move in lattice.moves)
         if moves != lattice.moves and min(moves) > 0:
             short = replace(lattice, moves=moves)
             yield Variant(f"u and d {to}", partial(replace, short))
@@ -173,7 +173,7 @@ def roundings(lattice: Lattice, most_places: int) -> Iterator[Variant]:
             if probabilities_of(short):
                 yield Variant(f"u, d and p {to}", partial(_with_rounded_p, short, places), "value")
         if lattice.steps <= HAND_STEPS and lattice.carry.growth.is_steady:
-            discount = Schedule((1 / _rounded(1 / lattice.carry.growth[0], places),))
+            discount = Schedule((1 / figure(1 / lattice.carry.growth[0], places),))
             yield Variant(f"the discount factor {to}", partial(_with_rates, lattice, discount))
 
 
@@ -238,9 +238,5 @@ def _with_probabilities(lattice: Lattice, probabilities: Sequence[mpq]) -> Latti
 
 
 def _with_rounded_p(lattice: Lattice, places: int) -> Lattice:
-    first = [_rounded(p, places) for p in probabilities_of(lattice)[:-1]]
+    first = [figure(p, places) for p in probabilities_of(lattice)[:-1]]
     return _with_probabilities(lattice, [*first, 1 - sum(first, ZERO)])
-
-
-def _rounded(number: mpq, places: int) -> mpq:
-    return rational(to_places(number, places))

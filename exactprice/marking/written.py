@@ -95,6 +95,11 @@ class Written:
         return self.text if len(self.text) <= 60 else self.text[:57] + "..."
 
 
+def figure(number: mpq, places: int) -> mpq:
+    """What a person writes down for a number."""
+    return rational(to_places(number, max(places, 0)))
+
+
 def read_tolerance(given: Number) -> mpq:
     if (tolerance := rational(given)) < 0:
         raise InputError("the tolerance cannot be negative")

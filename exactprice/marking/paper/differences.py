@@ -8,9 +8,10 @@ from gmpy2 import mpq
 
 from exactprice.functions import Concave
 from exactprice.functions.line import in_brief
-from exactprice.marking.paper.rounding import clamped, figure
+from exactprice.marking.paper.rounding import clamped
 from exactprice.marking.paper.rules import Function, is_finite
 from exactprice.marking.paper.shapes import ByPoints, Claimed
+from exactprice.marking.written import figure
 from exactprice.rational import ONE, ZERO, Extended, Infinity, with_decimal
 from exactprice.reals import Real, nearby
 from exactprice.reals.nearby import simplest_between

@@ -15,9 +15,8 @@ from exactprice.market import Path, Tree
 from exactprice.market.paths import all_paths
 from exactprice.marking.paper.entries import branches
 from exactprice.marking.paper.money import Money
-from exactprice.marking.paper.rounding import figure
 from exactprice.marking.paper.weights import Preference
-from exactprice.marking.written import Written
+from exactprice.marking.written import Written, figure
 from exactprice.pricing.induction import DUAL, every_node
 from exactprice.pricing.stopping import Dual, MixedStop, mixed_stopping
 from exactprice.rational import ONE

@@ -20,8 +20,8 @@ from exactprice.marking.paper.entries import branches
 from exactprice.marking.paper.functions import FunctionMarking
 from exactprice.marking.paper.holdings import Box, Holding
 from exactprice.marking.paper.own import Origin
-from exactprice.marking.paper.rounding import figure
 from exactprice.marking.paper.setting import Setting
+from exactprice.marking.written import figure
 from exactprice.pricing.hedging import rebalance
 from exactprice.rational import ZERO
 

@@ -12,9 +12,8 @@ from exactprice.errors import InputError
 from exactprice.market import Node, Tree
 from exactprice.market.site import Site
 from exactprice.marking.paper.money import Money
-from exactprice.marking.paper.rounding import figure
 from exactprice.marking.paper.setting import Setting
-from exactprice.marking.written import Written
+from exactprice.marking.written import Written, figure
 
 Numbers: TypeAlias = Sequence[tuple[str, Written]]
 """Decimals, each with the name of the node at which it is written."""

@@ -7,16 +7,11 @@ from gmpy2 import mpq
 
 from exactprice.functions import Concave, Line, PiecewiseLinear
 from exactprice.marking.paper.rules import Function, is_finite
+from exactprice.marking.written import figure
 from exactprice.pricing.induction import F
-from exactprice.rational import ZERO, rational
-from exactprice.reals.printing import to_places
+from exactprice.rational import ZERO
 
 _MOST_HIDDEN = 6  # pieces that a person may or may not have dropped
-
-
-def figure(number: mpq, places: int) -> mpq:
-    """What a person writes down for a number."""
-    return rational(to_places(number, max(places, 0)))
 
 
 def written_down(function: F, places: int) -> F:
