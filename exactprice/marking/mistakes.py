@@ -9,7 +9,6 @@ from gmpy2 import mpq
 
 from exactprice.casefile import Case
 from exactprice.errors import ExactPriceError, InputError
-from exactprice.functions import Concave, PiecewiseLinear, concave_cap, minimum
 from exactprice.market import Amount, LatticeMarket, Market, Node, Option, Portfolio
 from exactprice.market.arbitrage import require_no_arbitrage
 from exactprice.market.lattice_market import lattice_market
@@ -21,7 +20,7 @@ from exactprice.marking.variants import (
     without_repeats,
 )
 from exactprice.marking.written import Written
-from exactprice.pricing.induction import BUYER, every_node, price_from
+from exactprice.pricing.convex_buyer import convex_bid
 from exactprice.pricing.prices import Price, Quantity, Request, price_market, quantities
 from exactprice.pricing.pure import best_pure_stopping
 from exactprice.progress import tracked
@@ -125,7 +124,7 @@ def _mistakes(case: Case, side: Quantity) -> Iterator[Mistake]:
     if market.size <= _EXACT_UP_TO and side == "ask":
         yield Mistake("pure stopping times only", partial(_pure_only, case))
     if market.size <= _EXACT_UP_TO and side == "bid":
-        yield Mistake("the buyer's functions made convex", partial(_convex_buyer, case))
+        yield Mistake("the buyer's functions made convex", partial(_on_rationals, case, convex_bid))
     yield from _in_the_contract(case)
     if has_spread:
         yield from _in_the_spread(case)
@@ -250,26 +249,8 @@ def _pure_only(case: Case) -> Price:
     return _on_rationals(case, lambda market: best_pure_stopping(market.tree()).value)
 
 
-def _convex_buyer(case: Case) -> Price:
-    algorithm = replace(BUYER, combine=lambda v, u: _convex_hull(minimum(v, u)))
-    return _on_rationals(
-        case, lambda market: price_from(every_node(market, algorithm)[market.root.name].z, "bid")
-    )
-
-
 def _on_rationals(case: Case, compute: Callable[[Market], mpq]) -> Price:
     if not case.tree.is_rational:
         raise InputError("this mistake is worked out only for rational cases")
     value = compute(case.tree)
     return Price(value, value)
-
-
-def _convex_hull(f: PiecewiseLinear) -> PiecewiseLinear:
-    if f.is_convex:
-        return f
-    highest, lowest = -f.lines[0].slope, -f.lines[-1].slope
-    if lowest > highest:
-        raise InputError("the function has no convex function below it")
-    cap = concave_cap(*(Concave.through([(y, -value)]) for y, value in f.points))
-    hull = PiecewiseLinear.through([(y, -value) for y, value in cap.points], -highest, -lowest)
-    return hull.restrict_gradient(lowest, highest)

@@ -8,11 +8,11 @@ from gmpy2 import mpq
 from exactprice.functions import Line, PiecewiseLinear
 from exactprice.market import Node, Path, Portfolio, Process
 from exactprice.market.paths import unfold
+from exactprice.pricing.convex_buyer import convex_bid
 from exactprice.pricing.pure import PureStopping
 from exactprice.pricing.solution import Solution
 from exactprice.rational import ZERO
 from exactprice.teaching.exercises.markets import european
-from exactprice.teaching.proofs.gaps import convex_bid
 
 
 def pure_shortfall(solution: Solution) -> PureStopping | None:

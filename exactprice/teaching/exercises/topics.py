@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from exactprice.market import label
 from exactprice.market.arbitrage import find_arbitrage
+from exactprice.pricing.convex_buyer import convex_hull
 from exactprice.pricing.solution import Solution
 from exactprice.report.document import Derivation, Inline, Table, prose
 from exactprice.report.notation import function, math, words
@@ -12,7 +13,6 @@ from exactprice.teaching.exercises import properties, tasks
 from exactprice.teaching.exercises.markets import Shape
 from exactprice.teaching.exercises.tasks import Task
 from exactprice.teaching.exercises.tidiness import are_tidy, in_function, in_functions
-from exactprice.teaching.proofs.gaps import convex_hull
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,9 @@
 """Simpler theories than the paper's, and the gap that each leaves on a case."""
 
-from dataclasses import replace
-
-from gmpy2 import mpq
-
 from exactprice.errors import LimitError
-from exactprice.functions import Concave, PiecewiseLinear, concave_cap, minimum
-from exactprice.market import Tree
+from exactprice.pricing.convex_buyer import convex_bid, convex_hull
 from exactprice.pricing.given_stopping import value_of_stopping
-from exactprice.pricing.induction import BUYER, Side, every_node, price_from
+from exactprice.pricing.induction import Side
 from exactprice.rational import ONE, ZERO, Infinity
 from exactprice.report.notation import function
 from exactprice.teaching.proofs import checks, shortfalls, stopping_times
@@ -101,26 +96,6 @@ def convex_buyer(case: Witnesses) -> Failure:
     )
     walk = shortfalls.best_attempt(case, "bid", -promised)
     return Failure(title, [promise, shortfalls.never_repaid(case, walk)])
-
-
-def convex_bid(tree: Tree) -> mpq:
-    """The bid that would come of making each of the buyer's z convex."""
-    convex = replace(BUYER, combine=lambda v, u: convex_hull(minimum(v, u)))
-    return price_from(every_node(tree, convex)[tree.root.name].z, "bid")
-
-
-def convex_hull(f: PiecewiseLinear) -> PiecewiseLinear:
-    """The greatest convex function below one whose first slope is at most its last.
-
-    >>> print(convex_hull(PiecewiseLinear.through([(0, 0), (1, 1), (2, 0)], -2, 3)))
-    max(-2y, 0, -6 + 3y)
-    """
-    if f.is_convex:
-        return f
-    cap = concave_cap(*(Concave(((y, -value),)) for y, value in f.points))
-    slopes = [line.slope for line in f.lines]
-    steep = PiecewiseLinear.through([(y, -top) for y, top in cap.points], min(slopes), max(slopes))
-    return steep.restrict_gradient(-slopes[-1], -slopes[0])
 
 
 def careless_pair(case: Witnesses, side: Side) -> Failure:

@@ -1,0 +1,34 @@
+"""What the bid would be if the buyer's functions were made convex, as the seller's are.
+
+It is a usual mistake, and shows why Algorithm 3.5 has no dual.
+"""
+
+from dataclasses import replace
+
+from gmpy2 import mpq
+
+from exactprice.errors import InputError
+from exactprice.functions import Concave, PiecewiseLinear, concave_cap, minimum
+from exactprice.market import Market
+from exactprice.pricing.induction import BUYER, every_node, price_from
+
+
+def convex_bid(market: Market) -> mpq:
+    convex = replace(BUYER, combine=lambda v, u: convex_hull(minimum(v, u)))
+    return price_from(every_node(market, convex)[market.root.name].z, "bid")
+
+
+def convex_hull(f: PiecewiseLinear) -> PiecewiseLinear:
+    """The greatest convex function below this one.
+
+    >>> print(convex_hull(PiecewiseLinear.through([(0, 0), (1, 1), (2, 0)], -2, 3)))
+    max(-2y, 0, -6 + 3y)
+    """
+    if f.is_convex:
+        return f
+    slopes = [line.slope for line in f.lines]
+    if slopes[0] > slopes[-1]:
+        raise InputError("the function has no convex function below it")
+    cap = concave_cap(*(Concave(((y, -value),)) for y, value in f.points))
+    steep = PiecewiseLinear.through([(y, -top) for y, top in cap.points], min(slopes), max(slopes))
+    return steep.restrict_gradient(-slopes[-1], -slopes[0])
